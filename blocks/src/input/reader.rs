@@ -69,6 +69,16 @@ pub enum Notice {
         /// Samples known to be dropped since the input was opened. Nothing stands in for them.
         samples: u64,
     },
+    /// Fewer samples came than the clock calls for. Repeated about once a second while it lasts.
+    Shortfall {
+        /// Samples that have gone missing since the input was opened. Nothing stands in for them.
+        samples: u64,
+    },
+    /// The signal is too strong for the radio's converter. Repeated about once a second while it lasts.
+    Clipping {
+        /// The share of the last second's samples that were at full scale.
+        percent: u8,
+    },
 }
 
 impl fmt::Display for Notice {
@@ -78,6 +88,14 @@ impl fmt::Display for Notice {
             Self::Reopened => f.write_str("radio reopened"),
             Self::Overrun { count, samples } => {
                 write!(f, "overrun {count}: {samples} samples dropped so far; lower the rate or free some CPU")
+            }
+            Self::Shortfall { samples } => write!(
+                f,
+                "{samples} samples lost so far on the way from the radio; lower the rate, free some CPU, \
+                 or give it a better USB port or network link"
+            ),
+            Self::Clipping { percent } => {
+                write!(f, "the radio is overloaded: {percent}% of its samples are clipped; lower the gain with --gain")
             }
         }
     }
