@@ -1,11 +1,16 @@
 //! What the process as a whole needs before and while a flowgraph runs.
 
+use std::time::{Duration, Instant};
+
 use anyhow::{Context, Result};
 use p25flow::blocks::runtime::Monitor;
 use signal_hook::{
     consts::{SIGINT, SIGTERM},
     iterator::Signals,
 };
+
+/// Signals this close together are one order. `timeout`, for one, signals both the process and its group.
+const ONE_ORDER: Duration = Duration::from_secs(1);
 
 /// Keeps FutureSDR from surprises. Call it before any thread is started.
 pub fn prepare() -> Result<()> {
@@ -23,14 +28,16 @@ pub fn prepare() -> Result<()> {
     tempfile::tempfile().map(drop).with_context(problem)
 }
 
-/// Makes Ctrl-C and SIGTERM end the run in good order. A second one ends the process at once.
+/// Makes Ctrl-C and SIGTERM end the run in good order. Another, a moment later, ends the process at once.
 pub fn stop_on_signals(monitor: Monitor) -> Result<()> {
     let mut signals = Signals::new([SIGINT, SIGTERM])?;
     std::thread::spawn(move || {
         let mut signals = signals.forever();
         signals.next();
         monitor.stop();
-        if let Some(signal) = signals.next() {
+
+        let first = Instant::now();
+        if let Some(signal) = signals.find(|_| first.elapsed() > ONE_ORDER) {
             std::process::exit(128 + signal);
         }
     });
