@@ -6,7 +6,7 @@ use std::{
     sync::Arc,
 };
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use clap::Args;
 use p25flow::{
     blocks::{
@@ -194,7 +194,10 @@ impl SystemSettings {
     /// What the site follower needs.
     pub fn plan(&self) -> Result<SystemPlan> {
         let mut plan = SystemPlan::default();
-        plan.control = self.control.iter().map(|hertz| hertz.0.round() as u64).collect();
+        plan.name = self.name.clone();
+        for frequency in &self.control {
+            plan.control.push(frequency.on_the_air().context("control")?.round() as u64);
+        }
         plan.band_plans = self.band_plan.as_ref().map(read_band_plans).transpose()?.map(logged).unwrap_or_default();
         Ok(plan)
     }

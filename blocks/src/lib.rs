@@ -11,6 +11,7 @@
 mod channel;
 mod experiment;
 pub mod input;
+mod radio_health;
 mod receive;
 pub mod recorder;
 pub mod runtime;

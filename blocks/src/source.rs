@@ -1,6 +1,6 @@
 //! Blocks that start a stream: from a recording, a radio, or anything else that can be read.
 
-use std::collections::VecDeque;
+use std::{collections::VecDeque, time::Instant};
 
 use anyhow::bail;
 use futuresdr::runtime::dev::prelude::*;
@@ -13,6 +13,7 @@ use p25flow_core::{
 
 use crate::{
     input::{Description, Input, Read, ReadItems, Reader},
+    radio_health::RadioHealth,
     runtime::report,
     stage_block::Backlog,
 };
@@ -48,13 +49,21 @@ where
     /// Away while another thread waits on it.
     read: Option<ReadFn<T>>,
     waits: bool,
+    /// Kept if the input is live.
+    health: Option<RadioHealth>,
     backlog: Backlog<T>,
 }
 
 impl<T: CpuSample + Copy> ItemSource<T> {
     /// A source whose `read` fills the start of a slice and returns at once.
     pub fn from_fn(read: impl FnMut(&mut [T]) -> Result<Read> + Send + 'static) -> Self {
-        Self { output: Default::default(), read: Some(Box::new(read)), waits: false, backlog: Backlog::default() }
+        Self {
+            output: Default::default(),
+            read: Some(Box::new(read)),
+            waits: false,
+            health: None,
+            backlog: Backlog::default(),
+        }
     }
 
     /// A source of these items.
@@ -76,7 +85,12 @@ impl<T: CpuSample + Copy> ItemSource<T> {
         if description.rate.is_some_and(|rate| rate > 200e3) {
             self.output.set_min_buffer_size_in_items((1 << 17) / size_of::<T>());
         }
-        Self { waits: description.live || description.items.is_none(), ..self }
+
+        self.waits = description.live || description.items.is_none();
+        if description.live {
+            self.health = Some(RadioHealth::new(description.name.clone().unwrap_or_else(|| "input".to_owned())));
+        }
+        self
     }
 
     /// A source of what `stage` makes of the items of `reader`.
@@ -139,9 +153,11 @@ impl<T: CpuSample + Copy> Kernel for ItemSource<T> {
         };
         io.call_again = outcome.is_some();
         io.finished = matches!(outcome, Some(Ok(Read::End) | Err(_)));
-        match outcome {
-            Some(Ok(Read::Notice(notice))) => tracing::warn!("{notice}"),
-            Some(Err(error)) => report::failure(&error),
+
+        match (outcome, &mut self.health) {
+            (Some(Ok(read)), Some(health)) => health.observe(&read, Instant::now()),
+            (Some(Ok(Read::Notice(notice))), None) => tracing::warn!("{notice}"),
+            (Some(Err(error)), _) => report::failure(&error),
             _ => {}
         }
         Ok(())

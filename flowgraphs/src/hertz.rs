@@ -10,6 +10,15 @@ use serde::{Deserialize, Serialize};
 #[serde(try_from = "Written")]
 pub struct Hertz(pub f64);
 
+impl Hertz {
+    /// Its value as the frequency of a radio or a channel. A number that makes sense only as megahertz is refused.
+    pub fn on_the_air(self) -> anyhow::Result<f64> {
+        let Self(hertz) = self;
+        anyhow::ensure!(!(1.0..10_000.0).contains(&hertz), "{hertz} Hz is no radio frequency; did you mean {hertz}M?");
+        Ok(hertz)
+    }
+}
+
 #[derive(Deserialize)]
 #[serde(untagged, expecting = "write a frequency such as 851012500, \"851.0125M\" or 2.4e6")]
 enum Written {

@@ -70,6 +70,8 @@ impl RadioSettings {
         let name =
             self.input.as_ref().context("no input is named: give a recording, -, rtl_tcp://HOST:PORT or sdr:")?;
         ensure!(self.ppm.is_none_or(|ppm| ppm.abs() <= 1000.0), "--ppm must lie between -1000 and 1000");
+        self.center.map(Hertz::on_the_air).transpose().context("center")?;
+
         let input = Input::open(name.as_os_str(), &self.hints())?;
         ensure!(
             self.ppm.is_none() || input.description.center.is_some(),

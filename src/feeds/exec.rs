@@ -12,7 +12,10 @@ use std::{
 };
 
 use anyhow::{Result, ensure};
-use p25flow::core::stream::{Event, Heard};
+use p25flow::{
+    blocks::runtime::{Fault, Health, Part, PartKind},
+    core::stream::{Event, Heard},
+};
 use serde::{Deserialize, Serialize};
 
 use super::{Feed, program};
@@ -68,10 +71,11 @@ pub(super) struct Runner {
     calls: mpsc::Sender<[String; 2]>,
     unfinished: Arc<AtomicUsize>,
     skipped: usize,
+    part: Part,
 }
 
 impl Runner {
-    pub(super) fn start(CommandLine { program: name, arguments }: CommandLine) -> Result<Self> {
+    pub(super) fn start(CommandLine { program: name, arguments }: CommandLine, health: &Health) -> Result<Self> {
         ensure!(
             program::exists(&name),
             "--exec: {name} is not a program; check its path (./NAME for one in this folder), make it executable, \
@@ -80,17 +84,24 @@ impl Runner {
         let (calls, waiting) = mpsc::channel::<[String; 2]>();
         let unfinished = Arc::new(AtomicUsize::new(0));
         let count = unfinished.clone();
+        let part = health.add(PartKind::Feed, &format!("--exec {name}"));
+        let runs = part.clone();
+
         std::thread::spawn(move || {
             for paths in waiting {
                 let mut command = program::command(&name);
                 command.args(&arguments).args(&paths).stdout(std::io::stderr());
-                if let Err(error) = program::run(&mut command, LONGEST_RUN) {
-                    tracing::warn!("{name} failed for {}: {error}", paths[1]);
+                match program::run(&mut command, LONGEST_RUN) {
+                    Ok(_) => runs.mend("run"),
+                    Err(error) => {
+                        tracing::warn!("{name} failed for {}: {error}", paths[1]);
+                        runs.fault("run", Fault::failed("its last run failed", "try it by hand on a recording"));
+                    }
                 }
                 count.fetch_sub(1, Relaxed);
             }
         });
-        Ok(Self { calls, unfinished, skipped: 0 })
+        Ok(Self { calls, unfinished, skipped: 0, part })
     }
 }
 
@@ -103,14 +114,19 @@ impl Feed for Runner {
     fn hear(&mut self, event: &Event) {
         let Heard::Call(call) = &event.heard else { return };
         let Some(record) = &call.record else { return };
-        if self.unfinished.load(Relaxed) < MOST_WAITING {
+
+        let waiting = self.unfinished.load(Relaxed);
+        if waiting < MOST_WAITING / 2 {
+            self.part.mend("queue");
+        }
+
+        if waiting < MOST_WAITING {
             self.unfinished.fetch_add(1, Relaxed);
             _ = self.calls.send([operand(&call.audio().unwrap_or_default()), operand(record)]);
         } else {
             self.skipped += 1;
-            if self.skipped.is_power_of_two() {
-                tracing::warn!("--exec is too slow for this many calls; skipped so far: {}", self.skipped);
-            }
+            let cause = format!("it is too slow for this many calls; skipped so far: {}", self.skipped);
+            self.part.fault("queue", Fault::degraded(cause, "make it quicker, or have it work in the background"));
         }
     }
 

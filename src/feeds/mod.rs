@@ -56,13 +56,13 @@ pub fn output(session: &Session, monitor: &Monitor) -> Result<Box<dyn Output>> {
     let mut feeds: Vec<Box<dyn Feed>> = Vec::new();
     if let Some(command) = &session.output.exec {
         recordings(session)?;
-        feeds.push(Box::new(exec::Runner::start(command.clone())?));
+        feeds.push(Box::new(exec::Runner::start(command.clone(), monitor.health())?));
     }
     if let Some(url) = &session.output.mqtt {
-        feeds.push(Box::new(mqtt::Publisher::start(url, session)?));
+        feeds.push(Box::new(mqtt::Publisher::start(url, session, monitor.health())?));
     }
     if !destinations.is_empty() {
-        feeds.push(Box::new(upload::Uploads::start(destinations, &recordings(session)?)));
+        feeds.push(Box::new(upload::Uploads::start(destinations, &recordings(session)?, monitor.health())));
     }
     let wait = session.output.feed_wait.map_or(USUAL_WAIT, |seconds| Duration::from_secs(seconds.into()));
     Ok(Box::new(Feeds { feeds, wait, monitor: monitor.clone() }))

@@ -17,6 +17,8 @@ use crate::report::json::rounded;
 const MEMORY: f32 = 0.97;
 /// A carrier counts as a control channel for this long after its last control message.
 const CONTROL_LIFE: Time = Time::from_millis(2000);
+/// A carrier is listed for this long after its signal has gone: beyond the end of its calls.
+const SIGNAL_LIFE: Time = Time::from_millis(4000);
 
 /// A share whose past fades.
 #[derive(Clone, Copy, Default)]
@@ -46,9 +48,15 @@ struct Carrier {
     errors: Share,
     control_messages: Share,
     last_control: Option<Time>,
+    last_locked: Option<Time>,
 }
 
 impl Carrier {
+    /// A site's follower keeps listening where there was a control channel, which does not make it a channel.
+    fn is_on_the_air(&self) -> bool {
+        self.last_locked.is_some_and(|locked| self.now < locked + SIGNAL_LIFE)
+    }
+
     fn is_control(&self) -> bool {
         self.last_control.is_some_and(|heard| self.now < heard + CONTROL_LIFE)
     }
@@ -135,7 +143,11 @@ impl Board {
             }
             Heard::Tick(signal) => {
                 let carrier = self.carriers.entry(key).or_default();
-                (carrier.signal, carrier.now) = (signal, event.time);
+                carrier.signal = signal;
+                carrier.now = event.time;
+                if signal.modulation.is_some() {
+                    carrier.last_locked = Some(event.time);
+                }
                 carrier.errors.fade();
                 carrier.control_messages.fade();
             }
@@ -189,9 +201,10 @@ impl Board {
                 "decoded": control.and_then(|(_, carrier)| carrier.control_messages.value()), "facts": site.summary(),
             })
         };
+        let channels = self.carriers.iter().filter(|(_, carrier)| carrier.is_on_the_air());
         json!({
             "type": "status", "ended": self.ended, "totals": self.totals,
-            "channels": self.carriers.iter().map(channel).collect::<Value>(),
+            "channels": channels.map(channel).collect::<Value>(),
             "calls": self.calls.values().map(|open| self.describe_call(open)).collect::<Value>(),
             "sites": self.sites.iter().map(site).collect::<Value>(),
         })

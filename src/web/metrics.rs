@@ -31,8 +31,32 @@ fn labels(entry: &Value) -> String {
         let text = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
         Some(format!("{key}=\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n")))
     };
-    let labels: Vec<String> = ["system", "name", "frequency"].into_iter().filter_map(label).collect();
+    let labels: Vec<String> =
+        ["kind", "system", "name", "frequency", "cause", "remedy"].into_iter().filter_map(label).collect();
     if labels.is_empty() { String::new() } else { format!("{{{}}}", labels.join(",")) }
+}
+
+fn health(report: &Value) -> String {
+    let mut text = String::new();
+    text += "# HELP p25flow_health The state of each part: 0 is ok, 1 degraded, 2 failed.\n";
+    text += "# TYPE p25flow_health gauge\n";
+
+    for part in report["parts"].as_array().into_iter().flatten() {
+        let level = ["ok", "degraded"].iter().position(|state| part["state"] == *state).unwrap_or(2);
+        _ = writeln!(text, "p25flow_health{} {level}", labels(part));
+    }
+
+    text += "# HELP p25flow_fault A fault that lasts, with its cause and remedy.\n";
+    text += "# TYPE p25flow_fault gauge\n";
+    for part in report["parts"].as_array().into_iter().flatten() {
+        for fault in part["faults"].as_array().into_iter().flatten() {
+            let mut entry = fault.clone();
+            entry["kind"] = part["kind"].clone();
+            entry["name"] = part["name"].clone();
+            _ = writeln!(text, "p25flow_fault{} 1", labels(&entry));
+        }
+    }
+    text
 }
 
 pub fn render(status: &Value) -> String {
@@ -45,6 +69,8 @@ pub fn render(status: &Value) -> String {
             _ = writeln!(text, "p25flow_{name}{} {}", labels(entry), entry[field]);
         }
     }
+    text += &health(&status["health"]);
+
     let open = status["calls"].as_array().map_or(0, Vec::len);
     text + &format!(
         "# HELP p25flow_open_calls Calls in progress.\n# TYPE p25flow_open_calls gauge\np25flow_open_calls {open}\n"

@@ -58,6 +58,7 @@ impl Shared {
         let mut status = lock(&self.board).status();
         status["band"] = json!(lock(&self.plots).band);
         status["blocks"] = self.diagram.with_counts(&self.monitor.counts());
+        status["health"] = json!(self.monitor.health().report());
         status
     }
 

@@ -31,6 +31,7 @@ const FILES: &[(&str, &str)] = &page![
     "main.js",
     "dom.js",
     "format.js",
+    "health.js",
     "history.js",
     "listen.js",
     "panels.js",

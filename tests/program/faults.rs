@@ -139,11 +139,7 @@ fn a_link_that_is_cut_in_mid_sample_closes_its_call_and_is_reopened() {
     assert!(first.contains("\"talkgroup\":101") && second.contains("\"frames\":198"), "{first}{second}");
     child.stdout = Some(output);
     let run = interrupt(child, "TERM");
-    assert!(
-        run.succeeded && run.stderr.contains("radio lost") && run.stderr.contains("radio reopened"),
-        "{}",
-        run.stderr
-    );
+    assert!(run.succeeded && run.stderr.contains("radio lost") && run.stderr.contains("works again"), "{}", run.stderr);
 }
 
 #[test]

@@ -12,13 +12,13 @@ use crate::harness::*;
 
 const UPGRADE: &str = "Connection: Upgrade\r\nUpgrade: websocket\r\nSec-WebSocket-Version: 13\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n";
 
-struct Server {
-    child: Child,
+pub struct Server {
+    pub child: Child,
     host: String,
 }
 
 impl Server {
-    fn start(desk: &Desk, line: &str, token: &str) -> Self {
+    pub fn start(desk: &Desk, line: &str, token: &str) -> Self {
         let mut child = desk
             .command(line)
             .env("P25FLOW_WEB_TOKEN", token)
@@ -44,14 +44,14 @@ impl Server {
         read_until(&mut self.open(path, headers), "\r\n")[9..12].parse().unwrap()
     }
 
-    fn body(&self, path: &str, headers: &str) -> Vec<u8> {
+    pub fn body(&self, path: &str, headers: &str) -> Vec<u8> {
         let (mut stream, mut body) = (self.open(path, headers), Vec::new());
         read_until(&mut stream, "\r\n\r\n");
         stream.read_to_end(&mut body).unwrap();
         body
     }
 
-    fn json(&self, path: &str) -> Value {
+    pub fn json(&self, path: &str) -> Value {
         serde_json::from_slice(&self.body(path, "")).unwrap()
     }
 
@@ -59,7 +59,7 @@ impl Server {
         self.json(&format!("/api/calls?{query}")).as_array().unwrap().clone()
     }
 
-    fn stop(self) {
+    pub fn stop(self) {
         assert!(interrupt(self.child, "TERM").succeeded);
     }
 }

@@ -9,6 +9,8 @@ use super::{Format, error::Fault, hertz::Scaled};
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Description {
+    /// The name that it was opened by.
+    pub name: Option<String>,
     /// The format of a file or of standard input.
     pub format: Option<Format>,
     /// Samples a second; always known for IQ and discriminator audio, never for dibits or voice.

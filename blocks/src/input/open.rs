@@ -22,12 +22,19 @@ impl Input {
     /// Opens a file, `-` for standard input, `rtl_tcp://HOST:PORT` or `sdr:ARGS`.
     pub fn open(name: &OsStr, hints: &Hints) -> Result<Self, InputError> {
         if name == "-" {
-            Self::from_stream("standard input", io::stdin(), hints)
-        } else if let Some(radio) = name.to_str().and_then(|name| live::open(name, hints)) {
-            radio.map_err(|fault| fault.of(name.display()))
-        } else {
-            recording::open_file(Path::new(name), hints).map(|input| input.dated_by(Path::new(name)))
+            return Self::from_stream("standard input", io::stdin(), hints);
         }
+
+        let input = match name.to_str().and_then(|name| live::open(name, hints)) {
+            Some(radio) => radio.map_err(|fault| fault.of(name.display()))?,
+            None => recording::open_file(Path::new(name), hints)?.dated_by(Path::new(name)),
+        };
+        Ok(input.named(name.display()))
+    }
+
+    fn named(mut self, name: impl ToString) -> Self {
+        self.description.name = Some(name.to_string());
+        self
     }
 
     /// A recording that does not say when it began is taken to have ended when its file was last written.
@@ -73,6 +80,7 @@ impl Input {
     /// Opens `stream` as standard input is opened. Errors call it `name`.
     pub fn from_stream(name: &str, stream: impl io::Read + Send + 'static, hints: &Hints) -> Result<Self, InputError> {
         let source = Source::piped(name.to_owned(), stream).map_err(Fault::from);
-        source.and_then(|source| recording::open(Path::new(""), source, hints)).map_err(|fault| fault.of(name))
+        let input = source.and_then(|source| recording::open(Path::new(""), source, hints));
+        Ok(input.map_err(|fault| fault.of(name))?.named(name))
     }
 }

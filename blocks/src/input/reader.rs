@@ -81,22 +81,35 @@ pub enum Notice {
     },
 }
 
+impl Notice {
+    /// What has happened.
+    pub(crate) fn cause(&self) -> String {
+        match self {
+            Self::Lost { cause } => format!("radio lost: {cause}; trying to reopen it"),
+            Self::Reopened => "radio reopened".to_owned(),
+            Self::Overrun { count, samples } => format!("overrun {count}: {samples} samples dropped so far"),
+            Self::Shortfall { samples } => format!("{samples} samples lost so far on the way from the radio"),
+            Self::Clipping { percent } => format!("the radio is overloaded: {percent}% of its samples are clipped"),
+        }
+    }
+
+    /// What the user can do about it, if it is a fault.
+    pub(crate) fn remedy(&self) -> &'static str {
+        match self {
+            Self::Lost { .. } => "check its cable and its power, or its server",
+            Self::Reopened => "",
+            Self::Overrun { .. } => "lower the rate or free some CPU",
+            Self::Shortfall { .. } => "lower the rate, free some CPU, or give it a better USB port or network link",
+            Self::Clipping { .. } => "lower the gain with --gain",
+        }
+    }
+}
+
 impl fmt::Display for Notice {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Lost { cause } => write!(f, "radio lost: {cause}; trying to reopen it"),
-            Self::Reopened => f.write_str("radio reopened"),
-            Self::Overrun { count, samples } => {
-                write!(f, "overrun {count}: {samples} samples dropped so far; lower the rate or free some CPU")
-            }
-            Self::Shortfall { samples } => write!(
-                f,
-                "{samples} samples lost so far on the way from the radio; lower the rate, free some CPU, \
-                 or give it a better USB port or network link"
-            ),
-            Self::Clipping { percent } => {
-                write!(f, "the radio is overloaded: {percent}% of its samples are clipped; lower the gain with --gain")
-            }
+        match self.remedy() {
+            "" => f.write_str(&self.cause()),
+            remedy => write!(f, "{}; {remedy}", self.cause()),
         }
     }
 }

@@ -31,6 +31,8 @@ pub type CarrierChain = Box<dyn Fn(&mut Flowgraph, f64, Option<Identity>) -> Res
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct SystemPlan {
+    /// What the user calls it.
+    pub name: Option<String>,
     /// Frequencies on which its control channel may be, in hertz; none to search the band for it.
     pub control: Vec<u64>,
     /// Band plans to use in place of any that it announces.

@@ -6,7 +6,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Result, ensure};
 use chrono::{DateTime, Datelike, Local};
 use p25flow_core::stream::Call;
 use tempfile::NamedTempFile;
@@ -15,6 +15,7 @@ use super::{
     CallRecord, Catalogue,
     partial::{Partial, temporary},
 };
+use crate::runtime::Fault;
 
 /// Bytes in a system's name.
 const LONGEST_NAME: usize = 48;
@@ -95,7 +96,9 @@ impl Folder {
             }
             kind => (kind.to_string(), "make it writable"),
         };
-        anyhow!("cannot write calls to {}: {cause}; {remedy}, or choose another folder with --out", self.root.display())
+
+        let cause = format!("cannot write calls to {}: {cause}", self.root.display());
+        Fault::failed(cause, format!("{remedy}, or choose another folder with --out")).into()
     }
 
     /// Stores a call. Returns the path of its record, which appears last, so that a tool which waits for it finds both.

@@ -1,29 +1,24 @@
 //! The recorder block, which writes each call as a WAV file and a JSON record.
 
 mod catalogue;
+mod disk_health;
 mod folder;
 mod partial;
 mod record;
 mod recording;
 
-use std::{
-    collections::BTreeMap,
-    path::Path,
-    time::{Duration, Instant},
-};
+use std::{collections::BTreeMap, path::Path, time::Duration};
 
 use anyhow::Result;
 pub use catalogue::Catalogue;
 use chrono::{DateTime, Utc};
+use disk_health::DiskHealth;
 use folder::Folder;
 use p25flow_core::stream::{ChannelId, Event, Heard, Stage, Text};
 pub use record::{CallRecord, FrequencyEntry, SourceEntry};
 use recording::Recording;
 
 use crate::{StageBlock, runtime::report};
-
-/// A failure that lasts is reported again after this long.
-const REMINDER: Duration = Duration::from_secs(60);
 
 /// Writes each call whole or not at all, and never over another file. Calls that end carry their path and their
 /// talkgroup's name; calls that the [`Catalogue`] does not allow are taken out of the stream.
@@ -48,7 +43,7 @@ impl Recorder {
     pub fn new(out: &Path, systems: Vec<Catalogue>, start: Option<DateTime<Utc>>) -> Result<Self> {
         let folder = Folder::open(out, systems)?;
         let epoch = start.unwrap_or_else(Utc::now);
-        Ok(CallWriter { folder, epoch, follows_clock: start.is_none(), open: BTreeMap::new(), warned: None }.into())
+        Ok(CallWriter { folder, epoch, follows_clock: start.is_none(), open: BTreeMap::new(), health: None }.into())
     }
 }
 
@@ -59,17 +54,19 @@ pub struct CallWriter {
     epoch: DateTime<Utc>,
     follows_clock: bool,
     open: BTreeMap<ChannelId, Recording>,
-    warned: Option<Instant>,
+    /// Added with the first event, since a block knows its run only while it runs.
+    health: Option<DiskHealth>,
 }
 
 impl CallWriter {
+    fn health(&mut self) -> &DiskHealth {
+        self.health.get_or_insert_with(|| DiskHealth::new(self.folder.root()))
+    }
+
     /// Reception goes on, since the next call may fare better, but the run will end in failure.
     fn warn(&mut self, outcome: Result<()>) {
-        if let Err(error) = outcome
-            && self.warned.is_none_or(|warned| warned.elapsed() > REMINDER)
-        {
-            self.warned = Some(Instant::now());
-            tracing::warn!("{error:#}");
+        if let Err(error) = outcome {
+            self.health().failed(&error);
             report::failure(&error.context("not every call was saved"));
         }
     }
@@ -106,6 +103,9 @@ impl CallWriter {
             && let Some(recording) = self.open.remove(&channel).filter(|_| passes)
         {
             outcome = recording.finish(call, &mut self.folder);
+            if outcome.is_ok() {
+                self.health().saved();
+            }
         }
         self.warn(outcome);
         passes
@@ -117,6 +117,7 @@ impl Stage for CallWriter {
     type Output = Event;
 
     fn process(&mut self, input: &[Event], output: &mut Vec<Event>) {
+        self.health();
         for event in input {
             if !self.take(output.push_mut(*event)) {
                 output.pop();

@@ -3,6 +3,7 @@
 //! One thread spares the wake-ups that make block frameworks slow, and is enough for a whole site many times over.
 //! The blocks also run under FutureSDR's own runtime, without the counts and the orderly stop of a [`Monitor`].
 
+mod health;
 mod monitor;
 pub(crate) mod report;
 mod scheduler;
@@ -10,6 +11,7 @@ mod stepped;
 
 use anyhow::Result;
 use futuresdr::{prelude::*, runtime::dev::CpuSample};
+pub use health::{Condition, Fault, Health, HealthReport, Part, PartKind, State};
 pub use monitor::{BlockCounts, Monitor, Probe};
 use p25flow_core::stream::Stage;
 pub(crate) use stepped::Stepped;

@@ -4,12 +4,14 @@ use std::{
     any::Any,
     collections::BTreeMap,
     sync::{
-        Arc, Mutex, MutexGuard, PoisonError,
+        Arc, Mutex,
         atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
     },
 };
 
 use anyhow::{Result, anyhow};
+
+use super::health::{Health, lock};
 
 /// Stops a run, counts what its blocks do, and lets a [`Probe`] see their output. Clones share all of that.
 #[derive(Clone, Default)]
@@ -20,6 +22,7 @@ struct Shared {
     stopping: AtomicBool,
     failure: Mutex<Option<String>>,
     counters: Mutex<BTreeMap<String, Arc<Counters>>>,
+    health: Health,
     probed: AtomicBool,
     probe: Mutex<Option<Box<dyn Probe>>>,
 }
@@ -50,10 +53,6 @@ pub trait Probe: Send {
     fn samples(&mut self, block: &str, frequency: Option<u64>, samples: &[futuresdr::num_complex::Complex32]);
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 impl Monitor {
     /// Makes every source end its stream, so that calls are closed and files finished as at the end of a file.
     pub fn stop(&self) {
@@ -63,6 +62,11 @@ impl Monitor {
     /// Whether the run has been told to stop.
     pub fn is_stopping(&self) -> bool {
         self.0.stopping.load(Relaxed)
+    }
+
+    /// The health of the run's radios, control channels, disk and feeds.
+    pub fn health(&self) -> &Health {
+        &self.0.health
     }
 
     /// The counts so far, by block name. The chains of all carriers add up under the same names.

@@ -19,10 +19,13 @@ fn open(setup: &mut Setup) -> Result<Input> {
     let input = match setup.context.inputs.remove(setup.name) {
         Some(input) => input,
         None => {
-            let hertz = |name| anyhow::Ok(setup.optional::<Hertz>(name)?.map(|hertz| hertz.0));
             let mut hints = Hints::default();
-            (hints.rate, hints.center, hints.gain) = (hertz("rate")?, hertz("center")?, setup.optional("gain")?);
-            (hints.format, hints.channel) = (setup.optional("format")?, setup.optional("channel")?);
+            hints.rate = setup.optional::<Hertz>("rate")?.map(|hertz| hertz.0);
+            hints.center = setup.optional::<Hertz>("center")?.map(Hertz::on_the_air).transpose()?;
+            hints.gain = setup.optional("gain")?;
+            hints.format = setup.optional("format")?;
+            hints.channel = setup.optional("channel")?;
+
             let input = Input::open(setup.get::<PathBuf>("path")?.as_os_str(), &hints)?;
             input.description.notes.iter().for_each(|note| tracing::info!("{note}"));
             input

@@ -53,7 +53,9 @@ fn site_follower(setup: &mut Setup) -> Result<SiteFollower> {
     };
     let bands: Vec<Band> = setup.upstream.iter().map(band).collect::<Result<_>>()?;
     let mut plan = SystemPlan::default();
-    plan.control = setup.get::<Vec<Hertz>>("control")?.iter().map(|hertz| hertz.0.round() as u64).collect();
+    for frequency in setup.get::<Vec<Hertz>>("control")? {
+        plan.control.push(frequency.on_the_air()?.round() as u64);
+    }
     if let Some(path) = setup.optional::<PathBuf>("band_plan")? {
         plan.band_plans = logged(read_band_plans(path)?);
     }

@@ -65,7 +65,7 @@ impl Broker {
 
 impl fmt::Display for Broker {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "the MQTT broker at {}:{}", self.host, self.port)
+        write!(f, "MQTT broker at {}:{}", self.host, self.port)
     }
 }
 

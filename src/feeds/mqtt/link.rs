@@ -7,6 +7,7 @@ use std::{
     time::Duration,
 };
 
+use p25flow::blocks::runtime::{Health, Part};
 use rumqttc::{AsyncClient, ConnectionError, Event, LastWill, Outgoing, Packet, QoS};
 use tokio::sync::mpsc;
 
@@ -18,6 +19,8 @@ const WINDOW: usize = 16;
 /// Bytes; far more than any event.
 const LARGEST_PACKET: usize = 1 << 20;
 const KEEP_ALIVE: Duration = Duration::from_secs(30);
+/// How often the health is looked at for a change.
+const HEALTH_PERIOD: Duration = Duration::from_secs(1);
 
 #[derive(Clone)]
 pub(super) struct Message {
@@ -28,7 +31,9 @@ pub(super) struct Message {
 
 pub(super) struct Link {
     broker: Broker,
-    status_topic: String,
+    /// The start of this receiver's topics.
+    root: String,
+    health: Health,
     /// Brokers throw out a client when another comes with its name.
     client: String,
     waiting: mpsc::Receiver<Message>,
@@ -38,24 +43,32 @@ pub(super) struct Link {
 }
 
 impl Link {
-    pub(super) fn new(broker: Broker, status_topic: String, waiting: mpsc::Receiver<Message>) -> Self {
-        let (client, back_off) =
-            (format!("p25flow{:016x}", RandomState::new().hash_one(0)), BackOff::new(broker.to_string()));
-        Self { broker, status_topic, client, waiting, unacknowledged: RefCell::default(), back_off }
+    pub(super) fn new(
+        broker: Broker,
+        root: String,
+        waiting: mpsc::Receiver<Message>,
+        health: Health,
+        part: Part,
+    ) -> Self {
+        let client = format!("p25flow{:016x}", RandomState::new().hash_one(0));
+        let back_off = BackOff::new(part);
+        Self { broker, root, health, client, waiting, unacknowledged: RefCell::default(), back_off }
     }
 
     /// Publishes until the messages end. Returns whether the broker took them all.
     pub(super) async fn run(mut self) -> bool {
         while let Err(error) = self.connection().await {
             self.unacknowledged.get_mut().retain(|message| !message.retained);
-            let (refused, cause) = match error {
-                ConnectionError::ConnectionRefused(code) => {
-                    (true, format!("it refuses us ({code:?}), so check the user and the password"))
-                }
-                ConnectionError::Io(error) => (false, error.to_string()),
-                error => (false, error.to_string()),
+
+            let refused = matches!(error, ConnectionError::ConnectionRefused(_));
+            let cause = match error {
+                ConnectionError::ConnectionRefused(code) => format!("it refuses us ({code:?})"),
+                ConnectionError::Io(error) => error.to_string(),
+                error => error.to_string(),
             };
-            let pause = self.back_off.fail(&cause);
+            let remedy = if refused { "check the user and the password" } else { "check the broker and the network" };
+            let pause = self.back_off.fail(&cause, remedy);
+
             let delivered = self.waiting.is_empty() && self.unacknowledged.get_mut().is_empty();
             if self.waiting.is_closed() && (refused || delivered) {
                 return delivered;
@@ -67,16 +80,21 @@ impl Link {
 
     /// One connection, until it breaks or has delivered the last message.
     async fn connection(&mut self) -> Result<(), ConnectionError> {
+        let status_topic = format!("{}/status", self.root);
+        let health_topic = format!("{}/health", self.root);
+
         let mut options = self.broker.options(&self.client);
         options.set_keep_alive(KEEP_ALIVE).set_max_packet_size(LARGEST_PACKET, LARGEST_PACKET);
-        options.set_last_will(LastWill::new(&self.status_topic, "offline", QoS::AtLeastOnce, true));
+        options.set_last_will(LastWill::new(&status_topic, "offline", QoS::AtLeastOnce, true));
         let (client, mut network) = AsyncClient::new(options, WINDOW);
         network.poll().await?;
         self.back_off.succeed();
 
-        let status = |state: &str| Message { topic: self.status_topic.clone(), payload: state.into(), retained: true };
+        let status = |state: &str| Message { topic: status_topic.clone(), payload: state.into(), retained: true };
         self.unacknowledged.get_mut().push_front(status("online"));
-        let (unacknowledged, waiting) = (&self.unacknowledged, &mut self.waiting);
+        let unacknowledged = &self.unacknowledged;
+        let waiting = &mut self.waiting;
+        let health = &self.health;
         let acknowledged = tokio::sync::Notify::new();
         let publish =
             |message: Message| client.publish(message.topic, QoS::AtLeastOnce, message.retained, message.payload);
@@ -89,9 +107,26 @@ impl Link {
             for message in again {
                 publish(message).await?;
             }
-            while let Some(message) = waiting.recv().await {
-                publish_new(message).await?;
+
+            let mut told = None;
+            let mut health_checks = tokio::time::interval(HEALTH_PERIOD);
+            loop {
+                tokio::select! {
+                    biased;
+                    _ = health_checks.tick() => {
+                        let payload = serde_json::json!(health.report()).to_string();
+                        if told.as_ref() != Some(&payload) {
+                            told = Some(payload.clone());
+                            publish_new(Message { topic: health_topic.clone(), payload, retained: true }).await?;
+                        }
+                    }
+                    message = waiting.recv() => match message {
+                        Some(message) => publish_new(message).await?,
+                        None => break,
+                    },
+                }
             }
+
             publish_new(status("offline")).await?;
             while !unacknowledged.borrow().is_empty() {
                 acknowledged.notified().await;

@@ -8,7 +8,10 @@ use std::thread::JoinHandle;
 use anyhow::Result;
 use broker::Broker;
 use link::{Link, Message};
-use p25flow::core::stream::Event;
+use p25flow::{
+    blocks::runtime::{Fault, Health, Part, PartKind},
+    core::stream::Event,
+};
 use tokio::sync::mpsc;
 
 use super::{Feed, Secret, secret};
@@ -25,7 +28,7 @@ const LONGEST_LEVEL: usize = 64;
 
 /// Publishes what `--json` would print, on `PREFIX/RECEIVER/SYSTEM/TYPE`.
 pub(super) struct Publisher {
-    label: String,
+    part: Part,
     receiver: String,
     /// Each system's topic, without the type.
     topics: Vec<String>,
@@ -41,7 +44,7 @@ fn level(name: &str) -> String {
 }
 
 impl Publisher {
-    pub(super) fn start(url: &Secret, session: &Session) -> Result<Self> {
+    pub(super) fn start(url: &Secret, session: &Session, health: &Health) -> Result<Self> {
         let password = Secret::from_environment(secret::MQTT_PASSWORD).or(session.output.mqtt_password.clone());
         let broker = Broker::new(url, password)?;
         let host_name = || gethostname::gethostname().to_string_lossy().into_owned();
@@ -53,9 +56,10 @@ impl Publisher {
 
         let (messages, waiting) = mpsc::channel(MOST_WAITING);
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
-        let (label, link) = (broker.to_string(), Link::new(broker, format!("{root}/status"), waiting));
+        let part = health.add(PartKind::Feed, &broker.to_string());
+        let link = Link::new(broker, root, waiting, health.clone(), part.clone());
         let link = std::thread::spawn(move || runtime.block_on(link.run()));
-        Ok(Self { label, receiver, topics, news: News::default(), messages: Some(messages), link, dropped: 0 })
+        Ok(Self { part, receiver, topics, news: News::default(), messages: Some(messages), link, dropped: 0 })
     }
 
     fn message(&self, event: &Event) -> Option<Message> {
@@ -69,14 +73,17 @@ impl Publisher {
 
 impl Feed for Publisher {
     fn hear(&mut self, event: &Event) {
-        if self.news.is_news(event)
-            && let (Some(message), Some(messages)) = (self.message(event), &self.messages)
-            && messages.try_send(message).is_err()
-        {
+        if !self.news.is_news(event) {
+            return;
+        }
+        let (Some(message), Some(messages)) = (self.message(event), &self.messages) else { return };
+
+        if messages.try_send(message).is_err() {
             self.dropped += 1;
-            if self.dropped.is_power_of_two() {
-                tracing::warn!("{}: {MOST_WAITING} events are waiting; dropped so far: {}", self.label, self.dropped);
-            }
+            let cause = format!("{MOST_WAITING} events are waiting; dropped so far: {}", self.dropped);
+            self.part.fault("queue", Fault::degraded(cause, "check the broker and the network"));
+        } else if messages.capacity() > MOST_WAITING / 2 {
+            self.part.mend("queue");
         }
     }
 
@@ -90,7 +97,7 @@ impl Feed for Publisher {
 
     fn close(self: Box<Self>) {
         if self.is_busy() || self.dropped > 0 || !self.link.join().unwrap_or(false) {
-            tracing::warn!("{} has not taken every event", self.label);
+            tracing::warn!("{} has not taken every event", self.part);
         }
     }
 }

@@ -1,30 +1,21 @@
 // Keeps the connection to the receiver, and hands what it sends to the parts of the page.
 
-import { byId, onPress, show } from "./dom.js";
+import { onPress, show } from "./dom.js";
 import { compact, megahertz } from "./format.js";
+import { showHeadline, showHealth } from "./health.js";
 import { refreshHistory } from "./history.js";
 import { hear, showCalls } from "./listen.js";
 import { showBlocks, showChannels, showSites } from "./panels.js";
 import { drawBand, drawScopes } from "./plots.js";
 
 /** @type {Status} */
-let status = { type: "status", ended: false, band: null, channels: [], calls: [], sites: [], blocks: [] };
+let status = { type: "status", ended: false, band: null, channels: [], calls: [], sites: [], blocks: [], health: { state: "ok", parts: [] } };
 let chosen = "";
 /** @type {ChannelPlots[]} */
 let runs = [];
 
 /** @type {() => Channel | undefined} */
 const selected = () => status.channels.find((channel) => `${channel.frequency}` === chosen) ?? status.channels.find((channel) => channel.control) ?? status.channels[0];
-
-/**
- * @param {string} text
- * @param {"live" | "lost" | ""} kind
- * @returns {void}
- */
-function showConnection(text, kind) {
-  show("connection", text);
-  byId("connection", HTMLElement).className = kind;
-}
 
 /** @returns {void} */
 function showStatus() {
@@ -58,7 +49,7 @@ function connect() {
   socket.binaryType = "arraybuffer";
   socket.addEventListener("open", refreshHistory);
   socket.addEventListener("close", () => {
-    showConnection("Not connected; trying again", "lost");
+    showHeadline("Not connected; trying again", "failed");
     showCalls([]);
     setTimeout(connect, 1500);
   });
@@ -70,9 +61,7 @@ function connect() {
     else if (message.type === "plots" && !document.hidden) showPlots(message);
     else if (message.type === "status") {
       status = message;
-      if (status.ended) showConnection("The input has ended", "");
-      else if (status.blocks.some((block) => block.items > 0)) showConnection("● Receiving", "live");
-      else showConnection("Waiting for the input", "");
+      showHealth(status);
       showStatus();
     }
   });

@@ -46,6 +46,15 @@ interface Site {
 
 interface Block { name: string; inputs: string[]; per_carrier: boolean; items: number; corrected_bits: number }
 
+type State = "ok" | "degraded" | "failed";
+
+interface Part {
+  kind: "radio" | "control" | "disk" | "feed";
+  name: string;
+  state: State;
+  faults: { state: State; cause: string; remedy: string }[];
+}
+
 interface Status {
   type: "status";
   ended: boolean;
@@ -54,6 +63,7 @@ interface Status {
   calls: CallFacts[];
   sites: Site[];
   blocks: Block[];
+  health: { state: State; parts: Part[] };
 }
 
 interface ChannelPlots { frequency: number | null; before: number[] | null; after: number[] | null; eye: number[] | null }

@@ -71,6 +71,13 @@ fn two_receivers_publish_what_they_print() {
         let mut published = messages(port, &root);
         published.retain(|(topic, _)| topic.starts_with(&root));
         assert_eq!(published[0], (format!("{root}/status"), "online".to_owned()));
+
+        let is_health = |(topic, _): &mut (String, String)| *topic == format!("{root}/health");
+        let health: Vec<_> = published.extract_if(.., is_health).collect();
+        let health: Value = serde_json::from_str(&health[0].1).unwrap();
+        assert_eq!(health["state"], "ok");
+        assert!(health["parts"].as_array().unwrap().iter().any(|part| part["kind"] == "feed"), "{health}");
+
         let objects = published[1..published.len() - 1].iter().map(|(topic, payload)| {
             let mut object: Value = serde_json::from_str(payload).unwrap();
             assert_eq!(*topic, format!("{root}/{system}/{}", object["type"].as_str().unwrap()));
