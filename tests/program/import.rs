@@ -34,7 +34,7 @@ fn carries_over_what_it_can_and_lists_the_rest() {
         "output": { "mqtt": "mqtt://me%40home@127.0.0.1:9/radio/feeds", "mqtt_name": "north", "mqtt_password": "sesame-mqtt" },
         "radio": [
             { "input": "sdr:driver=rtlsdr,index=1", "center": 852_000_000, "rate": 2_400_000, "ppm": 2, "gain": 38.6 },
-            { "input": "sdr:driver=rtlsdr,index=0", "center": 854_000_000, "rate": 2_048_000, "ppm": -1.5 },
+            { "input": "sdr:driver=rtlsdr,serial=00000102", "center": 854_000_000, "rate": 2_048_000, "ppm": -1.5 },
         ],
         "system": [{
             "name": "cité",
@@ -52,7 +52,6 @@ fn carries_over_what_it_can_and_lists_the_rest() {
         "not carried over: logLevel",
         "sources[0]: device options not carried over: buflen",
         "sources[0]: not carried over: digitalRecorders",
-        "sources[1]: a radio cannot be chosen by its serial number",
         "sources[2]: left out: it is not enabled",
         "systems[0]: unitTagsFile",
         "old is a SmartNet system",
@@ -119,12 +118,109 @@ fn no_upload_is_wider_than_it_was() {
     assert!(notes.contains("broadcastifyDeny has patterns") && notes.contains("not carried over: apiKey"), "{notes}");
 }
 
+/// The imported first system, when `keys` are added to it in config.json, and the notes.
+fn system_with(desk: &Desk, keys: Value) -> (Value, String) {
+    let add = |config: &mut Value| {
+        let system = config["systems"][0].as_object_mut().unwrap();
+        system.extend(keys.as_object().unwrap().clone());
+    };
+    let (settings, notes) = import(desk, changed(add));
+    (settings["system"][0].clone(), notes)
+}
+
+fn uploads(system: &Value) -> Vec<&'static str> {
+    ["broadcastify", "openmhz", "rdio"].into_iter().filter(|service| system.get(service).is_some()).collect()
+}
+
+#[test]
+fn every_spelling_of_broadcastifys_lists_is_kept_and_the_newest_allows() {
+    let desk = Desk::new();
+    let (system, _) = system_with(&desk, json!({ "talkgroupWhitelist": [101, "102"], "talkgroupBlacklist": [207] }));
+    assert_eq!(system["broadcastify"]["allow"], json!([101, 102]));
+    assert_eq!(system["broadcastify"]["deny"], json!([205, 206, 207]));
+
+    let (system, _) = system_with(&desk, json!({ "broadcastifyAllow": [101], "broadcastifyWhitelist": [102] }));
+    assert_eq!(system["broadcastify"]["allow"], json!([101]));
+
+    for key in ["talkgroupWhitelist", "talkgroupBlacklist", "broadcastifyWhitelist", "broadcastifyBlacklist"] {
+        for entry in ["1?1", "0101", "1k"] {
+            let (system, notes) = system_with(&desk, json!({ key: [101, entry] }));
+            assert_eq!(uploads(&system), ["openmhz", "rdio"], "{key} {entry}");
+            assert!(notes.contains(&format!("Broadcastify is left out: {key}")), "{notes}");
+        }
+    }
+}
+
+#[test]
+fn what_was_never_recorded_is_not_published() {
+    let desk = Desk::new();
+    for keys in [json!({ "recordUnknown": false }), json!({ "excludeTalkgroups": [101] })] {
+        let (system, notes) = system_with(&desk, keys);
+        assert!(uploads(&system).is_empty(), "{system}");
+        assert!(
+            notes.contains("uploads and uploadScript are left out") && !notes.contains("becomes `exec`"),
+            "{notes}"
+        );
+    }
+
+    desk.write("talkgroups.csv", "Decimal,Mode\n101,D\n102,DE\n103,Te\n");
+    let (system, _) = system_with(&desk, json!({ "recordUnknown": false }));
+    assert_eq!(system["allow"], json!([101, 102, 103]));
+    assert_eq!(system["deny"], json!([102]));
+    assert_eq!(uploads(&system).len(), 3);
+
+    let (settings, notes) = import(&desk, changed(|config| config["recordUUVCalls"] = json!(false)));
+    assert!(settings["output"].get("exec").is_none() && notes.contains("recordUUVCalls is off"), "{notes}");
+}
+
+#[test]
+fn a_second_entry_of_one_name_does_not_escape_the_lists_of_the_first() {
+    let config = changed(|config| {
+        let mut twin = config["systems"][0].clone();
+        twin["broadcastifyDeny"] = json!([]);
+        config["systems"][1] = twin;
+
+        let entry = config["plugins"][0]["systems"][0].clone();
+        config["plugins"][0]["systems"] = json!([entry, entry]);
+        config["plugins"][0]["systems"][0]["talkgroupDeny"] = json!(["2*"]);
+    });
+    let (settings, _) = import(&Desk::new(), config);
+    assert_eq!(uploads(&settings["system"][0]), ["broadcastify", "openmhz"]);
+    assert_eq!(uploads(&settings["system"][1]), ["openmhz"]);
+}
+
+#[test]
+fn rdio_scanner_keeps_its_lists_or_is_left_out() {
+    let desk = Desk::new();
+    let config = changed(|config| config["plugins"][0]["systems"][0]["talkgroupWhitelist"] = json!(["101"]));
+    assert_eq!(import(&desk, config).0["system"][0]["rdio"]["allow"], json!([101]));
+
+    let (settings, notes) = import(&desk, changed(|config| config["plugins"][0]["talkgroupDeny"] = json!([101])));
+    assert!(settings["system"][0].get("rdio").is_none() && notes.contains("talkgroupDeny may withhold"), "{notes}");
+}
+
+#[test]
+fn ppm_replaces_error() {
+    for (ppm, expected) in [(5, 5), (0, 2)] {
+        let config = changed(|config| config["sources"][0]["ppm"] = json!(ppm));
+        assert_eq!(import(&Desk::new(), config).0["radio"][0]["ppm"], expected);
+    }
+}
+
 #[test]
 fn each_kind_of_radio_gets_its_input() {
     let desk = Desk::new();
     for (device, input) in [
         ("", "sdr:"),
         ("rtl_tcp=127.0.0.1:9", "rtl_tcp://127.0.0.1:9"),
+        ("00000101", "sdr:driver=rtlsdr,serial=00000101"),
+        ("91,buflen=65536", "sdr:driver=rtlsdr,serial=91"),
+        ("2", "sdr:driver=rtlsdr,index=2"),
+        ("rtl=attic,bias=1", "sdr:driver=rtlsdr,serial=attic,bias_tee=true"),
+        ("rtl=0,bias=0", "sdr:driver=rtlsdr,index=0"),
+        ("soapy=0,driver=sdrplay,serial=18A0", "sdr:driver=soapy,soapy_driver=sdrplay,serial=18A0"),
+        ("rtl_tcp=127.0.0.1:9,bias=1", "rtl_tcp://127.0.0.1:9,bias_tee=true"),
+        ("hackrf=2a4f63c3", "sdr:driver=hackrf,serial=2a4f63c3"),
         ("hackrf=0", "sdr:hackrf"),
         ("airspy", "sdr:driver=soapy,soapy_driver=airspy"),
         ("soapy=0,driver=lime", "sdr:driver=soapy,soapy_driver=lime"),

@@ -1,6 +1,7 @@
 //! `p25flow import`: a trunk-recorder config.json as our settings.
 
 mod plugins;
+mod restrictions;
 mod section;
 mod sources;
 mod systems;
@@ -60,12 +61,12 @@ fn convert(mut top: Section) -> Result<Settings> {
     top.ignore(&["ver"]);
     let mut settings = Settings { version: Some(VERSION), out: top.path("captureDir"), ..Settings::default() };
     settings.radios = sources::radios(sources);
-    systems::add(systems, &mut top, &mut settings);
+    let unpublished = systems::add(systems, &mut top, &mut settings);
     ensure!(!settings.systems.is_empty(), "it has no trunked P25 system, and `p25flow trunk` follows no other kind");
     if settings.radios.is_empty() {
         top.note("no source was carried over; name an input on the command line, or add a [[radio]]");
     }
-    plugins::add(&mut top, &mut settings);
+    plugins::add(&mut top, &unpublished, &mut settings);
     Ok(settings)
 }
 

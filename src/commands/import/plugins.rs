@@ -2,19 +2,26 @@
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
-use super::{Section, systems::account};
-use crate::{session::OutputSettings, settings::Settings};
+use super::{
+    Section,
+    restrictions::{Lists, RDIO, refuse_unknown},
+};
+use crate::{
+    session::OutputSettings,
+    settings::{Settings, SystemSettings},
+};
 
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');
 const ESCAPED_IN_TOPIC: &AsciiSet = &ESCAPED.remove(b'/');
 
-pub(super) fn add(top: &mut Section, settings: &mut Settings) {
+/// The systems named in `unpublished` get no upload.
+pub(super) fn add(top: &mut Section, unpublished: &[String], settings: &mut Settings) {
     for mut plugin in top.sections("plugins") {
         let name = [plugin.text("library"), plugin.text("name")].into_iter().flatten().next().unwrap_or_default();
         let outcome = match name.to_lowercase() {
-            kind if kind.contains("rdio") => rdio(&mut plugin, settings),
-            kind if kind.contains("mqtt") => mqtt(&mut plugin, &mut settings.output),
-            _ => Err("has no counterpart"),
+            kind if kind.contains("rdio") => rdio(&mut plugin, unpublished, settings),
+            kind if kind.contains("mqtt") => mqtt(&mut plugin, &mut settings.output).map_err(String::from),
+            _ => Err("has no counterpart".to_owned()),
         };
         if let Err(reason) = outcome {
             plugin.leave_out(format!("{name} {reason}"));
@@ -25,18 +32,38 @@ pub(super) fn add(top: &mut Section, settings: &mut Settings) {
     }
 }
 
-fn rdio(plugin: &mut Section, settings: &mut Settings) -> Result<(), &'static str> {
+fn rdio(plugin: &mut Section, unpublished: &[String], settings: &mut Settings) -> Result<(), String> {
     let url = plugin.text("server").ok_or("names no server")?;
+    refuse_unknown(plugin, &[]).map_err(|reason| format!("has a restriction: {reason}"))?;
+
+    let mut earlier_names = Vec::new();
     for mut entry in plugin.sections("systems") {
         let name = entry.text("shortName");
         let system = settings.systems.iter_mut().find(|system| system.name == name);
-        match (system, entry.text("apiKey"), entry.whole("systemId")) {
-            (None, ..) => entry.leave_out("its shortName is not that of a system that was carried over"),
-            (Some(system), ..) if system.rdio.is_some() => entry.leave_out("a system feeds one Rdio Scanner server"),
-            (Some(system), Some(key), Some(id)) => system.rdio = account(&mut entry, "talkgroup", &url, key, id),
-            _ => entry.leave_out("it needs apiKey and systemId"),
+        let outcome = match system {
+            None => Err("its shortName is not that of a system that was carried over".to_owned()),
+            Some(_) if earlier_names.contains(&name) => Err("only the first entry of a shortName counts".to_owned()),
+            Some(_) if name.as_ref().is_some_and(|name| unpublished.contains(name)) => {
+                Err("its system has a restriction that is not carried over".to_owned())
+            }
+            Some(system) => rdio_system(&mut entry, &url, system),
+        };
+        if let Err(reason) = outcome {
+            entry.leave_out(reason);
         }
+        earlier_names.push(name);
     }
+    Ok(())
+}
+
+fn rdio_system(entry: &mut Section, url: &str, system: &mut SystemSettings) -> Result<(), String> {
+    if system.rdio.is_some() {
+        return Err("a system feeds one Rdio Scanner server".to_owned());
+    }
+    let (key, id) = entry.text("apiKey").zip(entry.whole("systemId")).ok_or("it needs apiKey and systemId")?;
+
+    refuse_unknown(entry, &[RDIO])?;
+    system.rdio = Some(Lists::read(entry, &RDIO)?.account(url, key, id));
     Ok(())
 }
 

@@ -44,7 +44,7 @@ impl Config {
 }
 
 /// Numbers are often written in quotes, and names without.
-fn text(value: &Value) -> Option<String> {
+pub(super) fn text(value: &Value) -> Option<String> {
     value.as_str().map(|text| text.trim().to_owned()).or_else(|| value.as_number().map(ToString::to_string))
 }
 
@@ -52,7 +52,7 @@ pub(super) fn number(value: &Value) -> Option<f64> {
     Some(text(value)?.parse::<Hertz>().ok()?.0)
 }
 
-pub(super) fn whole(value: &Value) -> Option<u32> {
+fn whole(value: &Value) -> Option<u32> {
     number(value).filter(|&number| number == f64::from(number as u32)).map(|number| number as u32)
 }
 
@@ -103,6 +103,18 @@ impl<'a> Section<'a> {
         self.read(key, "true or false", |value| value.as_bool().or_else(|| text(value)?.to_lowercase().parse().ok()))
     }
 
+    /// A flag that is on unless it is given. One that cannot be read is taken as off, which publishes less.
+    pub(super) fn switch(&mut self, key: &str) -> bool {
+        let is_given = self.filled_keys().any(|written| written.eq_ignore_ascii_case(key));
+        self.flag(key).unwrap_or(!is_given)
+    }
+
+    /// The keys that have not been read, and hold something.
+    pub(super) fn filled_keys(&self) -> impl Iterator<Item = &str> {
+        let is_blank = |value: &Value| value.is_null() || value == "" || value.as_array().is_some_and(Vec::is_empty);
+        self.fields.iter().filter(move |(_, value)| !is_blank(value)).map(|(key, _)| key.trim())
+    }
+
     /// An absolute path, so that the settings may be kept anywhere.
     pub(super) fn path(&mut self, key: &str) -> Option<PathBuf> {
         self.text(key).map(|path| self.config.folder.join(path).components().collect())
@@ -131,7 +143,7 @@ impl<'a> Section<'a> {
         let section = |(index, json)| self.config.section(format!("{}{dot}{key}[{index}]", self.place), json);
         let mut sections: Vec<Section> = items.into_iter().enumerate().map(section).collect();
         sections.retain_mut(|section| {
-            let enabled = section.flag("enabled") != Some(false);
+            let enabled = section.switch("enabled");
             if !enabled {
                 section.leave_out("it is not enabled");
             }

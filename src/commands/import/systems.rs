@@ -1,10 +1,13 @@
 //! trunk-recorder's systems, with the uploads and the script that each names.
 
+use std::collections::BTreeMap;
+
 use p25flow::flowgraphs::Hertz;
 
 use super::{
     Section,
-    section::{number, whole},
+    restrictions::{self, BROADCASTIFY, Lists, OPENMHZ},
+    section::number,
 };
 use crate::{
     feeds::{Account, CommandLine},
@@ -14,9 +17,14 @@ use crate::{
 /// Hertz; a control channel below this was written in megahertz.
 const LOWEST_CHANNEL: f64 = 1e6;
 
-pub(super) fn add(systems: Vec<Section>, top: &mut Section, settings: &mut Settings) {
-    let (openmhz, broadcastify) = (top.text("uploadServer"), top.text("broadcastifyCallsServer"));
+/// Adds the systems. Returns the names of those that may have no uploads, since a restriction of theirs is lost.
+pub(super) fn add(systems: Vec<Section>, top: &mut Section, settings: &mut Settings) -> Vec<String> {
+    let openmhz_url = top.text("uploadServer");
+    let broadcastify_url = top.text("broadcastifyCallsServer");
+    let mut broadcastify_lists = BTreeMap::new();
     let mut scripts = Vec::new();
+    let mut unpublished = Vec::new();
+
     for (index, mut section) in systems.into_iter().enumerate() {
         let name = section.text("shortName").unwrap_or_else(|| format!("sys_{}", index + 1));
         let mut system = match system(&mut section, &name, settings) {
@@ -26,31 +34,77 @@ pub(super) fn add(systems: Vec<Section>, top: &mut Section, settings: &mut Setti
                 continue;
             }
         };
-        // A key without its server uploads nothing, and so stays among the keys that are not carried over.
-        if let Some(url) = &openmhz {
-            let id = section.text("openmhzSystemId").unwrap_or(name);
-            system.openmhz = section.text("apiKey").and_then(|key| account(&mut section, "openmhz", url, key, id));
+
+        if let Err(reason) = restrictions::limit_recording(&mut section, &mut system) {
+            section.note(format!("any uploads and uploadScript are left out: {reason}"));
+            unpublished.extend(system.name.clone());
+            scripts.push(None);
+            settings.systems.push(system);
+            continue;
         }
-        if let Some(url) = &broadcastify
-            && let Some(key) = section.text("broadcastifyApiKey")
-        {
-            match section.whole("broadcastifySystemId") {
-                Some(id) => system.broadcastify = account(&mut section, "broadcastify", url, key, id),
-                None => section.note("Broadcastify is left out, for it needs broadcastifySystemId"),
+
+        // A key without its server uploads nothing, and so stays among the keys that are not carried over.
+        if let Some(url) = &openmhz_url {
+            match openmhz(&mut section, url, &name) {
+                Ok(account) => system.openmhz = account,
+                Err(reason) => section.note(format!("the upload to OpenMHz is left out: {reason}")),
+            }
+        }
+        if let Some(url) = &broadcastify_url {
+            match broadcastify(&mut section, url, &name, &mut broadcastify_lists) {
+                Ok(account) => system.broadcastify = account,
+                Err(reason) => section.note(format!("the upload to Broadcastify is left out: {reason}")),
             }
         }
         scripts.push(script(&mut section));
         settings.systems.push(system);
     }
-    scripts.dedup();
-    match scripts.as_slice() {
-        [] | [None] => {}
-        [script] => {
-            top.note("uploadScript becomes `exec`: it gets the WAV file (\"\" if none) and the JSON, but no M4A file");
-            settings.output.exec = script.clone();
-        }
-        _ => top.note("uploadScript is not carried over: the systems differ in it, and `exec` runs for all of them"),
+
+    settings.output.exec = common_script(scripts, top);
+    unpublished
+}
+
+fn openmhz(section: &mut Section, url: &str, name: &str) -> Result<Option<Account<String>>, String> {
+    let id = section.text("openmhzSystemId").unwrap_or_else(|| name.to_owned());
+    let Some(key) = section.text("apiKey") else { return Ok(None) };
+    let lists = Lists::read(section, &OPENMHZ)?;
+    Ok(Some(lists.account(url, key, id)))
+}
+
+/// `first_lists` has the lists of the first system of each name, which trunk-recorder applies to all of that name.
+fn broadcastify(
+    section: &mut Section,
+    url: &str,
+    name: &str,
+    first_lists: &mut BTreeMap<String, Result<Lists, String>>,
+) -> Result<Option<Account<u32>>, String> {
+    let Some(key) = section.text("broadcastifyApiKey") else { return Ok(None) };
+
+    let lists = Lists::read(section, &BROADCASTIFY);
+    let first = first_lists.entry(name.to_owned()).or_insert_with(|| lists.clone());
+    if *first != lists && *first != Ok(Lists::default()) {
+        return Err(format!("trunk-recorder narrows it by the lists of the earlier system named {name}"));
     }
+
+    let id = section.whole("broadcastifySystemId").filter(|&id| id != 0).ok_or("it needs broadcastifySystemId")?;
+    Ok(Some(lists?.account(url, key, id)))
+}
+
+/// The one script of all systems, if `exec` would give it no call that trunk-recorder kept from it.
+fn common_script(mut scripts: Vec<Option<CommandLine>>, top: &mut Section) -> Option<CommandLine> {
+    scripts.dedup();
+    if scripts.len() > 1 {
+        top.note("uploadScript is not carried over: the systems differ in it, and `exec` runs for all of them");
+        return None;
+    }
+
+    let script = scripts.pop()??;
+    if !top.switch("recordUUVCalls") {
+        top.note("uploadScript is left out: recordUUVCalls is off, and `exec` would get unit-to-unit calls too");
+        return None;
+    }
+    top.note("uploadScript becomes `exec`: it gets the WAV file (\"\" if none) and the JSON, but no M4A file");
+    Some(script)
 }
 
 /// An error finishes a sentence that begins with the system's name.
@@ -86,24 +140,4 @@ fn script(section: &mut Section) -> Option<CommandLine> {
     let mut command = parsed.inspect_err(|cause| section.note(format!("uploadScript is left out: {cause}"))).ok()?;
     command.start_from(&section.config.folder);
     Some(command)
-}
-
-/// An upload with the lists of talkgroups whose keys begin with `prefix`. If one cannot be carried over, neither is
-/// the upload, which would publish what the user had held back.
-pub(super) fn account<Id: Default>(
-    section: &mut Section,
-    prefix: &str,
-    url: &str,
-    key: String,
-    system: Id,
-) -> Option<Account<Id>> {
-    let mut list = |names: [&str; 2]| -> Option<Vec<u32>> {
-        names.map(|name| section.list(&format!("{prefix}{name}"))).iter().flatten().map(whole).collect()
-    };
-    let Some((allow, deny)) = list(["Allow", "Whitelist"]).zip(list(["Deny", "Blacklist"])) else {
-        section
-            .note(format!("an upload is left out: {prefix}Allow or {prefix}Deny has patterns, and ours take numbers"));
-        return None;
-    };
-    Some(Account { url: Some(url.to_owned().into()), key: Some(key.into()), system: Some(system), allow, deny })
 }
