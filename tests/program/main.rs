@@ -1,5 +1,6 @@
 //! The program, run as its users run it.
 
+mod calibration;
 mod decode;
 mod faults;
 mod feeds;
@@ -7,6 +8,7 @@ mod flowgraphs;
 mod harness;
 mod import;
 mod settings;
+mod site;
 mod trunk;
 mod vocoder_fec;
 mod web;

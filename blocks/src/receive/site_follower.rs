@@ -7,7 +7,7 @@ use futuresdr::runtime::dev::prelude::*;
 use p25flow_core::{
     dsp::{ChannelExtractor, SpectrumHistory},
     messages::BandPlan,
-    site::{Advice, Band, Follower, Tuning, find_carriers},
+    site::{Band, Follower, Tuning, find_carriers},
     stream::{Event, Identity, Time},
 };
 
@@ -196,7 +196,7 @@ impl System {
             follower.finish(now, output);
         }
         for advice in follower.advice() {
-            if matches!(advice, Advice::Control(_)) { tracing::info!("{advice}") } else { tracing::warn!("{advice}") }
+            if advice.is_warning() { tracing::warn!("{advice}") } else { tracing::info!("{advice}") }
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::follower::MOST_CARRIERS;
+use super::tunings::MOST_CARRIERS;
 
 /// Something that the user should know, with its remedy.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -18,6 +18,27 @@ pub enum Advice {
     NoBandPlan(u8),
     /// More carriers are wanted than are allowed at once.
     TooManyCarriers,
+    /// A radio's frequency error has been measured, or has moved.
+    RadioError {
+        /// Which radio, from 0.
+        band: usize,
+        /// How fast its oscillator runs, in parts in a million.
+        ppm: f64,
+    },
+    /// The site says that its control channel is on another frequency than the one that it is heard on.
+    WrongFrequency {
+        /// What the site says, in hertz.
+        announced: u64,
+        /// Where the radio's settings put it.
+        heard: u64,
+    },
+}
+
+impl Advice {
+    /// Whether something is wrong, as opposed to worth knowing.
+    pub fn is_warning(&self) -> bool {
+        !matches!(self, Self::Control(_) | Self::RadioError { .. })
+    }
 }
 
 impl fmt::Display for Advice {
@@ -25,8 +46,7 @@ impl fmt::Display for Advice {
         match *self {
             Self::Control(hertz) => write!(f, "control channel at {} MHz", hertz as f64 / 1e6),
             Self::NoControl => f.write_str(
-                "no control channel is heard: check --center, --rate and --control, give --ppm if the tuner is more \
-                 than 3 kHz off, or leave out --control to search the band",
+                "no control channel is heard: check --center, --rate and --control, or leave out --control to search the band",
             ),
             Self::OutOfBand(hertz) => write!(
                 f,
@@ -42,6 +62,18 @@ impl fmt::Display for Advice {
             Self::TooManyCarriers => {
                 write!(f, "more than {MOST_CARRIERS} carriers are in use at once; the rest are not recorded")
             }
+            Self::RadioError { band, ppm } => {
+                // Adding zero turns -0.0 into 0.0.
+                let rounded = (ppm * 10.0).round() / 10.0 + 0.0;
+                write!(f, "radio {} has a measured error of {rounded:.1} ppm, which is allowed for", band + 1)
+            }
+            Self::WrongFrequency { announced, heard } => write!(
+                f,
+                "the site announces its control channel at {} MHz, but it is heard at {} MHz: check --center, --rate, \
+                 --ppm and any --control or --band-plan",
+                announced as f64 / 1e6,
+                heard as f64 / 1e6
+            ),
         }
     }
 }

@@ -25,6 +25,11 @@ impl Band {
         frequency / (1.0 + self.error) - self.center
     }
 
+    /// The frequency that appears at `offset`.
+    pub(super) fn frequency(&self, offset: f64) -> f64 {
+        (self.center + offset) * (1.0 + self.error)
+    }
+
     /// Hertz between a channel at `frequency` and the nearer edge; negative if it is outside.
     pub(super) fn room(&self, frequency: f64) -> f64 {
         self.rate / 2.0 - 5_000.0 - self.offset(frequency).abs()

@@ -2,47 +2,25 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Advice, Band, Grant, Site, SiteChange};
+use super::{
+    Advice, Band, ControlState, Grant, Site, SiteChange, SiteSummary,
+    calibration::Calibration,
+    control_search::ControlSearch,
+    grant_check::GrantCheck,
+    tunings::{ASTRAY, BEFORE_GRANT, Role, Tuning, Tunings},
+    voice_search::{self, VoiceSearch},
+};
 use crate::{
-    messages::{BandPlan, VoiceUser},
-    stream::{Boundary, Event, Heard, Identity, List, SignallingKind, Time},
+    messages::{BandPlan, Message, VoiceUser},
+    stream::{Boundary, Event, Heard, List, Time},
 };
 
-/// Speech can start before its grant is sent, and the first grants can be missed.
-const BEFORE_GRANT: Time = Time::from_millis(1200);
 /// A voice carrier is kept this long after its last grant, voice or hang time: beyond the end of its calls.
 const LINGER: Time = Time::from_millis(3600);
-/// A control channel that is silent this long is lost, and a candidate has had its chance.
-const CONTROL_PATIENCE: Time = Time::from_millis(1000);
-/// When the user is told that there is no control channel.
-const COMPLAINT: Time = Time::from_millis(3000);
-pub(super) const MOST_CARRIERS: usize = 256;
-const MOST_CANDIDATES: usize = 48;
+/// A tick this long after the last control message may describe noise.
+const FRESH_CONTROL: Time = Time::from_millis(500);
 /// Out-of-band frequencies that are remembered so as to be reported once.
 const MOST_REPORTED: usize = 1024;
-/// Where a channel found by its power is taken to be until the site announces its frequency.
-const RASTER: f64 = 6250.0;
-/// The greatest tuner error that is put down to the tuner, not to another channel.
-const WORST_TUNER: f64 = 300e-6;
-
-/// A carrier that is to be received.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Tuning {
-    /// Which band it lies in.
-    pub band: usize,
-    /// Where in that band, in hertz from the centre, with the tuner's error allowed for.
-    pub offset: f64,
-    /// Its nominal frequency.
-    pub frequency: u64,
-    /// When its reception should start, which is in the past.
-    pub from: Time,
-    /// The scrambler's seed, if the control channel has given it.
-    pub identity: Option<Identity>,
-    wanted_until: Time,
-    /// Whether it has been granted or has proved to be the control channel, so that its events count.
-    trusted: bool,
-}
 
 /// Follows one system: finds and keeps its control channel, and turns grants into carriers to receive.
 ///
@@ -51,36 +29,13 @@ pub struct Tuning {
 pub struct Follower {
     system: u8,
     site: Site,
-    bands: Vec<Band>,
-    /// The time in each band. Live radios drift apart, so times are carried from one to another by the difference.
-    clocks: Vec<Time>,
-    /// The band whose time the control channel's is.
-    pace: usize,
-    listed: Vec<u64>,
-    /// By a number that is never used again.
-    tunings: BTreeMap<u64, Tuning>,
-    opened: u64,
-    control: Option<Control>,
-    /// When the control channel was last heard.
-    heard: Time,
-    next_search: Time,
-    complained: bool,
-    /// Where each recently closed carrier stopped, so that reopening it repeats nothing.
-    closed: BTreeMap<u64, Time>,
-    /// The access code last heard on each candidate.
-    nacs: BTreeMap<u64, u16>,
+    tunings: Tunings,
+    calibration: Calibration,
+    control: ControlSearch,
+    voice_search: VoiceSearch,
     patches: BTreeMap<u16, List<u16, 32>>,
     reported: BTreeSet<u64>,
     advice: Vec<Advice>,
-}
-
-#[derive(Clone, Copy, Debug)]
-struct Control {
-    tuning: u64,
-    /// Whether its nominal frequency is known rather than guessed from the spectrum.
-    located: bool,
-    /// Where in its band it really is.
-    measured: Option<f64>,
 }
 
 impl Follower {
@@ -89,18 +44,10 @@ impl Follower {
         Self {
             system,
             site: Site::new(band_plans),
-            bands: bands.to_vec(),
-            clocks: vec![Time(0); bands.len()],
-            pace: 0,
-            listed: control.to_vec(),
-            tunings: BTreeMap::new(),
-            opened: 0,
-            control: None,
-            heard: Time(0),
-            next_search: Time(0),
-            complained: false,
-            closed: BTreeMap::new(),
-            nacs: BTreeMap::new(),
+            tunings: Tunings::new(bands.len()),
+            calibration: Calibration::new(bands),
+            control: ControlSearch::new(control, band_plans),
+            voice_search: VoiceSearch::default(),
             patches: BTreeMap::new(),
             reported: BTreeSet::new(),
             advice: Vec::new(),
@@ -109,7 +56,7 @@ impl Follower {
 
     /// The carriers to receive now, each under a number of its own.
     pub fn tunings(&self) -> &BTreeMap<u64, Tuning> {
-        &self.tunings
+        &self.tunings.open
     }
 
     /// Takes the advice that has gathered.
@@ -117,77 +64,61 @@ impl Follower {
         std::mem::take(&mut self.advice)
     }
 
+    /// How things stand with the control channel. It changes only while samples come.
+    pub fn control_state(&self) -> ControlState {
+        self.control.state(&self.tunings)
+    }
+
+    /// How fast the oscillator of the radio of `band` runs, in parts in a million, once that has been measured.
+    pub fn ppm(&self, band: usize) -> Option<f64> {
+        self.calibration.ppm(band).filter(|_| !self.is_disputed(band))
+    }
+
     /// The band in which `frequency` lies furthest from an edge.
     pub fn band_of(&self, frequency: u64) -> Option<usize> {
-        let room = |band: usize| self.bands[band].room(frequency as f64);
-        (0..self.bands.len()).filter(|&band| room(band) >= 0.0).max_by(|&a, &b| room(a).total_cmp(&room(b)))
+        self.calibration.band_of(frequency)
     }
 
     /// The carriers that have not been wanted for a while at time `now`. Finish each, then [`close`](Self::close) it.
     pub fn expired(&self, now: Time) -> Vec<u64> {
-        let is_control = |number: u64| self.control.is_some_and(|control| control.tuning == number);
-        self.tunings
-            .iter()
-            .filter(|(number, tuning)| now > tuning.wanted_until && !is_control(**number))
-            .map(|(&number, _)| number)
-            .collect()
+        let unwanted = self.tunings.open.iter().filter(|(_, tuning)| now > tuning.wanted_until);
+        unwanted.map(|(&number, _)| number).filter(|&number| !self.control.holds(number)).collect()
     }
 
     /// Forgets a carrier whose reception stopped at `now`.
     pub fn close(&mut self, number: u64, now: Time, output: &mut Vec<Event>) {
-        self.nacs.remove(&number);
-        self.closed.retain(|_, stopped| *stopped + BEFORE_GRANT * 8 > now);
-        if let Some(tuning) = self.tunings.remove(&number).filter(|tuning| tuning.trusted) {
-            self.closed.insert(tuning.frequency, now);
-            // No more ticks will come, so this one stands for all of them.
-            output.push(self.event(now + LINGER * 2, Some(tuning.frequency), None, Heard::Tick(Default::default())));
+        self.control.close(number);
+        let Some(tuning) = self.tunings.close(number, now) else { return };
+
+        if tuning.band != self.tunings.control_band && tuning.check.has_failed() {
+            self.calibration.miss(tuning.band);
         }
+        output.push(self.last_tick(tuning.frequency, now));
     }
 
     /// Lets time pass in `band`. While there is no control channel, `scan` gives the offsets of the carriers in a band.
     pub fn advance(&mut self, band: usize, now: Time, scan: impl Fn(usize) -> Vec<f64>, output: &mut Vec<Event>) {
-        self.clocks[band] = now;
-        if band != self.pace {
+        self.tunings.clocks[band] = now;
+
+        if let Some((frequency, offset)) = voice_search::found(band, &self.tunings) {
+            self.measure(band, frequency, offset);
+        }
+
+        let is_overdue = |waiting: &Tuning| waiting.band == band && now > waiting.wanted_until;
+        for unheard in self.voice_search.end(&mut self.tunings, is_overdue) {
+            output.push(self.last_tick(unheard.frequency, now));
+        }
+
+        if band != self.tunings.control_band {
             return;
         }
+
         let mut changes = Vec::new();
         self.site.advance(now, &mut changes);
         self.apply(now, changes, output);
-        self.control.take_if(|_| now > self.heard + CONTROL_PATIENCE);
-        if self.control.is_some() || now < self.next_search {
-            return;
-        }
-        if now > self.heard + COMPLAINT && !std::mem::replace(&mut self.complained, true) {
-            self.advice.push(Advice::NoControl);
-        }
-        let summary = self.site.summary();
-        let known =
-            [&self.listed[..], summary.control_channel.as_slice(), &summary.secondary_control_channels].concat();
-        // Each carrier that is open stays so, and a quiet one is not reopened over and over.
-        let (from, until) = (self.heard.max(now - BEFORE_GRANT), now + CONTROL_PATIENCE + CONTROL_PATIENCE);
-        for frequency in known {
-            if let Some(band) = self.band_of(frequency) {
-                self.want(band, self.bands[band].offset(frequency as f64), frequency, from, until);
-            }
-        }
-        // A user who named the control channel does not want another system's.
-        for band in
-            (0..self.bands.len()).filter(|_| self.listed.is_empty() || summary.nac.is_some()).collect::<Vec<_>>()
-        {
-            for offset in scan(band).into_iter().take(MOST_CANDIDATES) {
-                let frequency = (self.bands[band].center + offset) * (1.0 + self.bands[band].error);
-                if !self.tunings.values().any(|other| other.band == band && (other.offset - offset).abs() < 2_000.0) {
-                    self.want(
-                        band,
-                        offset,
-                        ((frequency / RASTER).round() * RASTER) as u64,
-                        from,
-                        now + CONTROL_PATIENCE,
-                    );
-                }
-            }
-        }
-        self.next_search = now + CONTROL_PATIENCE;
+
+        self.advice.extend(self.control.advance(now));
+        self.control.search(now, &self.site, &self.calibration, scan, &mut self.tunings);
     }
 
     /// The input has ended.
@@ -195,116 +126,116 @@ impl Follower {
         let mut changes = Vec::new();
         self.site.finish(&mut changes);
         self.apply(now, changes, output);
-        if self.heard == Time(0) && !self.complained {
-            self.advice.push(Advice::NoControl);
-        }
+
+        self.advice.extend(self.control.finish());
     }
 
     /// Takes an event from carrier `number`, and passes it on if that carrier is this system's.
     pub fn hear(&mut self, number: u64, event: &Event, output: &mut Vec<Event>) {
-        self.audition(number, event);
-        let Some(tuning) = self.tunings.get_mut(&number).filter(|tuning| tuning.trusted) else { return };
+        let Some(tuning) = self.tunings.open.get(&number) else { return };
+        if tuning.role == Role::Probe {
+            return self.hear_probe(number, event);
+        }
+
+        self.advice.extend(self.control.hear(number, event, &mut self.site, &mut self.tunings));
+        let Some(tuning) = self.tunings.open.get_mut(&number).filter(|tuning| tuning.role == Role::Trusted) else {
+            return;
+        };
+
         if matches!(event.heard, Heard::Voice(_) | Heard::Boundary(Boundary::Start | Boundary::End)) {
             tuning.wanted_until = tuning.wanted_until.max(event.time + LINGER);
         }
         output.push(Event { system: self.system, frequency: Some(tuning.frequency), ..*event });
-        let Some(control) = self.control.as_mut().filter(|control| control.tuning == number) else { return };
-        match event.heard {
-            Heard::Nac(nac) => self.site.hear_nac(nac),
-            Heard::Tick(signal) if signal.modulation.is_some() && event.time < self.heard + CONTROL_PATIENCE => {
-                let offset = tuning.offset + f64::from(signal.frequency_error);
-                control.measured = Some(control.measured.map_or(offset, |old| old + 0.2 * (offset - old)));
-                self.calibrate();
+
+        let carrier_error = tuning.check.hear(event, self.site.nac());
+        let Tuning { band, offset, frequency, .. } = *tuning;
+        if self.control.holds(number) {
+            self.hear_control(offset, event, output);
+        } else if let Some(carrier_error) = carrier_error
+            && band != self.tunings.control_band
+        {
+            self.measure(band, frequency, offset + carrier_error);
+        }
+    }
+
+    /// Takes an event from the control channel, which is tuned at `offset`.
+    fn hear_control(&mut self, offset: f64, event: &Event, output: &mut Vec<Event>) {
+        let Some(control) = &mut self.control.held else { return };
+        match &event.heard {
+            Heard::Nac(nac) => self.site.hear_nac(*nac),
+            Heard::Tick(signal) if signal.modulation.is_some() => {
+                if event.time >= self.control.last_heard + FRESH_CONTROL {
+                    return;
+                }
+                let heard_at = offset + f64::from(signal.frequency_error);
+                control.offset = heard_at;
+                if let Some(frequency) = control.frequency {
+                    self.measure(self.tunings.control_band, frequency, heard_at);
+                }
             }
             Heard::Message { message, certain: true, .. } => {
                 let mut changes = Vec::new();
-                self.site.hear(event.time, &message, &mut changes);
+                self.site.hear(event.time, message, &mut changes);
+
+                // It may change nothing, if the site announced this channel before moving to it.
+                let is_status = matches!(message, Message::NetworkStatus { .. } | Message::RfssStatus { .. });
+                if is_status && !control.has_announced {
+                    control.has_announced = true;
+                    self.locate_control(&self.site.summary(), event.time);
+                }
                 self.apply(event.time, changes, output);
             }
             _ => {}
         }
     }
 
-    /// Takes carrier `number` as the control channel if it sends control messages and there is none.
-    fn audition(&mut self, number: u64, event: &Event) {
-        let is_control = match event.heard {
-            Heard::Tsbk(_) | Heard::Message { via: SignallingKind::Packet | SignallingKind::Lcch, .. } => true,
-            Heard::Nac(nac) if self.control.is_none() => {
-                self.nacs.insert(number, nac);
-                false
+    fn hear_probe(&mut self, number: u64, event: &Event) {
+        let Some(probe) = self.tunings.open.get_mut(&number) else { return };
+        probe.check.hear(event, self.site.nac());
+
+        // Nameless voice proves nothing about the radio, but is kept if it lies where the grant said.
+        let Tuning { band, frequency, .. } = *probe;
+        let expected = self.calibration.band(band).offset(frequency as f64);
+        if probe.check.is_nameless() && probe.is_at(band, expected) {
+            self.receive_waiting(|waiting| waiting.frequency == frequency);
+        }
+    }
+
+    /// Learns from a carrier of `frequency` heard at `offset`, and brings the other carriers of its radio into line.
+    fn measure(&mut self, band: usize, frequency: u64, offset: f64) {
+        self.calibration.measure(band, frequency, offset);
+        if !self.is_disputed(band) {
+            self.advice.extend(self.calibration.news(band));
+        }
+
+        let mut astray = Vec::new();
+        for (&number, tuning) in &self.tunings.open {
+            let is_voice = tuning.role == Role::Trusted && !self.control.holds(number);
+            let right_offset = self.calibration.band(band).offset(tuning.frequency as f64);
+            if tuning.band == band && is_voice && (tuning.offset - right_offset).abs() > ASTRAY {
+                astray.push((number, right_offset));
             }
-            _ => false,
-        };
-        let Some(tuning) = self.tunings.get_mut(&number).filter(|_| is_control) else { return };
-        if self.control.is_none() {
-            let (summary, nac) = (self.site.summary(), self.nacs.get(&number).copied());
-            let listed = self.listed.contains(&tuning.frequency);
-            if listed || summary.nac.is_none() || summary.nac == nac {
-                let located = listed || summary.nac.is_some();
-                (self.control, tuning.trusted, self.complained) =
-                    (Some(Control { tuning: number, located, measured: None }), true, false);
-                if std::mem::replace(&mut self.pace, tuning.band) != tuning.band {
-                    (self.heard, self.next_search) = (Time(0), Time(0));
-                }
-                nac.into_iter().for_each(|nac| self.site.hear_nac(nac));
-                self.advice.extend(located.then_some(Advice::Control(tuning.frequency)));
+        }
+        for (number, right_offset) in astray {
+            self.tunings.retune(number, right_offset);
+        }
+
+        self.receive_waiting(|waiting| waiting.band == band);
+    }
+
+    /// Whether `band` is measured against a frequency that the site does not own to.
+    fn is_disputed(&self, band: usize) -> bool {
+        band == self.tunings.control_band && self.control.held.is_some_and(|control| control.is_disputed())
+    }
+
+    /// Stops searching for the granted carriers that `is_found` picks, and receives them.
+    fn receive_waiting(&mut self, is_found: impl Fn(&Tuning) -> bool) {
+        for waiting in self.voice_search.end(&mut self.tunings, is_found) {
+            let offset = self.calibration.band(waiting.band).offset(waiting.frequency as f64);
+            if self.tunings.want(Tuning { offset, ..waiting }).is_none() {
+                self.advise_once(0, Advice::TooManyCarriers);
             }
         }
-        if self.control.is_some_and(|control| control.tuning == number) {
-            self.heard = self.heard.max(event.time).max(Time(1));
-        }
-    }
-
-    /// Learns the tuner's error from where the control channel is, and retunes any carrier that it leaves too far off.
-    fn calibrate(&mut self) {
-        let Some(Control { tuning: control, located: true, measured: Some(measured) }) = self.control else { return };
-        let Some(&Tuning { band, frequency, .. }) = self.tunings.get(&control) else { return };
-        self.bands[band].error = frequency as f64 / (self.bands[band].center + measured) - 1.0;
-        let offset = |tuning: &Tuning| self.bands[tuning.band].offset(tuning.frequency as f64);
-        let astray = self.tunings.iter().filter(|(number, tuning)| {
-            tuning.trusted && **number != control && (tuning.offset - offset(tuning)).abs() > 3_000.0
-        });
-        for (number, tuning) in
-            astray.map(|(&number, tuning)| (number, Tuning { offset: offset(tuning), ..*tuning })).collect::<Vec<_>>()
-        {
-            self.tunings.remove(&number);
-            self.opened += 1;
-            self.tunings.insert(self.opened, tuning);
-        }
-    }
-
-    fn event(&self, time: Time, frequency: Option<u64>, slot: Option<u8>, heard: Heard) -> Event {
-        Event { system: self.system, frequency, ..Event::new(time, slot, heard) }
-    }
-
-    /// Keeps or starts a carrier, if there is room.
-    fn want(&mut self, band: usize, offset: f64, frequency: u64, from: Time, until: Time) -> Option<&mut Tuning> {
-        let [from, until] = [from, until].map(|time| time + self.clocks[band] - self.clocks[self.pace]);
-        let same = |tuning: &Tuning| {
-            tuning.frequency == frequency && (tuning.trusted || (tuning.offset - offset).abs() < 2_000.0)
-        };
-        let number = self.tunings.iter().find(|(_, tuning)| same(tuning)).map(|(&number, _)| number);
-        if number.is_none() && self.tunings.len() < MOST_CARRIERS {
-            let from = from.max(self.closed.get(&frequency).copied().unwrap_or_default());
-            self.opened += 1;
-            self.tunings.insert(
-                self.opened,
-                Tuning {
-                    band,
-                    offset,
-                    frequency,
-                    from,
-                    identity: self.site.identity(),
-                    wanted_until: until,
-                    trusted: false,
-                },
-            );
-        } else if number.is_none() {
-            return None;
-        }
-        let tuning = self.tunings.get_mut(&number.unwrap_or(self.opened))?;
-        tuning.wanted_until = tuning.wanted_until.max(until);
-        Some(tuning)
     }
 
     fn apply(&mut self, now: Time, changes: Vec<SiteChange>, output: &mut Vec<Event>) {
@@ -312,7 +243,11 @@ impl Follower {
             match change {
                 SiteChange::Grant(grant) => self.follow(grant, now, output),
                 SiteChange::NoBandPlan { band } => self.advice.push(Advice::NoBandPlan(band)),
-                SiteChange::Updated => self.review(now, output),
+                SiteChange::Updated => {
+                    let summary = self.site.summary();
+                    self.locate_control(&summary, now);
+                    self.report_patches(&summary, now, output);
+                }
             }
         }
     }
@@ -322,18 +257,61 @@ impl Follower {
         let Some(band) = self.band_of(frequency) else {
             return self.advise_once(frequency, Advice::OutOfBand(frequency));
         };
-        // A candidate's events were dropped, so it starts again from before the grant.
-        self.tunings.retain(|_, tuning| tuning.trusted || tuning.frequency != frequency);
-        match self.want(band, self.bands[band].offset(frequency as f64), frequency, time - BEFORE_GRANT, now + LINGER) {
-            Some(tuning) => tuning.trusted = true,
-            None => return self.advise_once(0, Advice::TooManyCarriers),
+
+        let granted_at = self.tunings.time_in(band, time);
+        let granted = Tuning {
+            band,
+            offset: self.calibration.band(band).offset(frequency as f64),
+            frequency,
+            from: self.tunings.time_in(band, time - BEFORE_GRANT),
+            identity: self.site.identity(),
+            wanted_until: self.tunings.time_in(band, now + LINGER),
+            role: Role::Trusted,
+            check: GrantCheck::default(),
+        };
+
+        let is_calibrated = band == self.tunings.control_band || self.calibration.is_known(band);
+        if is_calibrated || self.tunings.has(frequency, Role::Trusted) {
+            // A candidate's events were dropped, so it starts again from before the grant.
+            self.tunings.drop_untrusted(frequency);
+            match self.tunings.want(granted) {
+                Some(tuning) => tuning.check.expect(target, granted_at),
+                None => return self.advise_once(0, Advice::TooManyCarriers),
+            }
+        } else {
+            self.voice_search.seek(granted, target, granted_at, &self.calibration, &mut self.tunings);
         }
-        output.push(self.event(
-            time,
-            Some(frequency),
-            slot,
-            Heard::Grant(VoiceUser { target, unit_to_unit, source, options }),
-        ));
+
+        let user = VoiceUser { target, unit_to_unit, source, options };
+        output.push(self.event(time, Some(frequency), slot, Heard::Grant(user)));
+    }
+
+    /// Gives the control channel the frequency that the site announces for it.
+    fn locate_control(&mut self, summary: &SiteSummary, now: Time) {
+        let Some(control) = &mut self.control.held else { return };
+        let Some(frequency) = control.locate(summary, now) else { return };
+        let Some(tuning) = self.tunings.open.get_mut(&control.number) else { return };
+        tuning.frequency = frequency;
+        self.advice.push(Advice::Control(frequency));
+
+        let band = tuning.band;
+        let offset = control.offset;
+        self.calibration.forget(band);
+        self.measure(band, frequency, offset);
+    }
+
+    fn report_patches(&mut self, summary: &SiteSummary, now: Time, output: &mut Vec<Event>) {
+        let mut supergroups: BTreeSet<u16> = self.patches.keys().copied().collect();
+        supergroups.extend(summary.patches.iter().map(|patch| patch.supergroup));
+
+        for supergroup in supergroups {
+            let members = self.site.patch_members(supergroup);
+            let before = self.patches.insert(supergroup, members).unwrap_or_default();
+            if before != members {
+                output.push(self.event(now, None, None, Heard::Patch { supergroup, members }));
+            }
+        }
+        self.patches.retain(|_, members| !members.is_empty());
     }
 
     fn advise_once(&mut self, subject: u64, advice: Advice) {
@@ -342,31 +320,12 @@ impl Follower {
         }
     }
 
-    /// Acts on what the site has newly told of itself.
-    fn review(&mut self, now: Time, output: &mut Vec<Event>) {
-        let summary = self.site.summary();
-        if let (Some(control), Some(announced)) =
-            (self.control.as_mut().filter(|control| !control.located), summary.control_channel)
-            && let Some(tuning) = self.tunings.get_mut(&control.tuning)
-        {
-            // What was found may be a secondary control channel.
-            let all = summary.secondary_control_channels.iter().copied().chain([announced]);
-            let nearest = all.min_by_key(|frequency| frequency.abs_diff(tuning.frequency)).unwrap_or(announced);
-            if (nearest.abs_diff(tuning.frequency) as f64) < WORST_TUNER * nearest as f64 {
-                (tuning.frequency, control.located) = (nearest, true);
-                control.measured.get_or_insert(tuning.offset);
-                self.advice.push(Advice::Control(nearest));
-                self.calibrate();
-            }
-        }
-        let supergroups: BTreeSet<u16> =
-            summary.patches.iter().map(|patch| patch.supergroup).chain(self.patches.keys().copied()).collect();
-        for supergroup in supergroups {
-            let members = self.site.patch_members(supergroup);
-            if self.patches.insert(supergroup, members).unwrap_or_default() != members {
-                output.push(self.event(now, None, None, Heard::Patch { supergroup, members }));
-            }
-        }
-        self.patches.retain(|_, members| !members.is_empty());
+    /// No more ticks will come on `frequency`, so this one stands for all of them.
+    fn last_tick(&self, frequency: u64, now: Time) -> Event {
+        self.event(now + LINGER * 2, Some(frequency), None, Heard::Tick(Default::default()))
+    }
+
+    fn event(&self, time: Time, frequency: Option<u64>, slot: Option<u8>, heard: Heard) -> Event {
+        Event { system: self.system, frequency, ..Event::new(time, slot, heard) }
     }
 }

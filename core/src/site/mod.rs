@@ -19,7 +19,11 @@
 mod advice;
 mod band;
 mod bands;
+mod calibration;
+mod control_channel;
+mod control_search;
 mod follower;
+mod grant_check;
 mod grants;
 mod patches;
 mod recent;
@@ -29,11 +33,15 @@ mod state;
 mod summary;
 #[cfg(test)]
 mod tests;
+mod tunings;
+mod voice_search;
 
 pub use advice::Advice;
 pub use band::Band;
-pub use follower::{Follower, Tuning};
+pub use control_search::ControlState;
+pub use follower::Follower;
 pub use grants::Grant;
 pub use scan::find_carriers;
 pub use state::{Site, SiteChange};
 pub use summary::{Neighbour, Patch, SiteSummary};
+pub use tunings::Tuning;

@@ -106,6 +106,10 @@ impl Site {
         Some(Identity { wacn: self.wacn.get()?, system: self.system.get()?, nac: self.nac.get()? })
     }
 
+    pub(super) fn nac(&self) -> Option<u16> {
+        self.nac.get()
+    }
+
     /// The lowest 32 talkgroups patched under `supergroup`, ascending; none if it is an ordinary talkgroup.
     pub fn patch_members(&self, supergroup: u16) -> List<u16, 32> {
         self.patches.talkgroups(supergroup).take(32).collect()
