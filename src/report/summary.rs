@@ -87,7 +87,9 @@ impl Summary {
 
     /// Whether nothing was decoded.
     pub fn is_empty(&self) -> bool {
-        self.messages + self.voice_frames == 0 && self.nacs.is_empty() && self.identity.is_none()
+        // A NAC says little when all that came with it was damaged, as at a rate that is only nearly right.
+        let has_network = self.identity.is_some() || (!self.nacs.is_empty() && self.damaged == 0);
+        self.messages + self.voice_frames == 0 && !has_network
     }
 
     /// What there was in place of anything to decode.

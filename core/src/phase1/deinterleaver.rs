@@ -6,6 +6,7 @@ use super::{
     data_unit::{DataUnit, PREAMBLE, padded_length, without_status},
     fields,
     nid::{self, Nid, Preamble},
+    probation::Probation,
 };
 use crate::{
     fec::trellis::BLOCK_DIBITS,
@@ -39,7 +40,8 @@ struct Candidate {
 
 /// Turns Phase 1 dibits into code words: drops status dibits, decodes the network identifier, and cuts each unit up.
 ///
-/// A unit is looked for at each marked sync, where the last one ends, and back from each one found.
+/// A unit is looked for at each marked sync, where the last one ends, and back from each one found. A network's units
+/// come out only once the body of one has decoded.
 #[derive(Debug, Default)]
 pub struct Deinterleaver {
     tape: Tape,
@@ -52,7 +54,9 @@ pub struct Deinterleaver {
     /// All before this position has been given out or given up.
     done: usize,
     nac: Option<u16>,
+    probation: Probation,
     body: Vec<SoftDibit>,
+    words: Vec<Codeword>,
     corrected: u64,
 }
 
@@ -150,10 +154,13 @@ impl Deinterleaver {
         let mut first = Codeword::new(time, None, Word::Unit { nac: unit.nid.nac, unit: unit.nid.unit });
         first.errors = BitErrors { corrected: Preamble::new(dibits).errors(unit.nid), checked: 64 };
         self.corrected += u64::from(first.errors.corrected);
-        output.push(first);
+
         self.body.clear();
         self.body.extend(without_status(dibits));
-        fields::cut(unit.nid.unit, time, &self.body[PREAMBLE..], output);
+        self.words.clear();
+        self.words.push(first);
+        fields::cut(unit.nid.unit, time, &self.body[PREAMBLE..], &mut self.words);
+        self.probation.admit(unit.nid.nac, time, &self.words, output);
     }
 }
 
@@ -181,8 +188,11 @@ impl Stage for Deinterleaver {
     fn finish(&mut self, output: &mut Vec<Codeword>) {
         if let Some(unit) = self.open {
             self.close(self.tape.end(), output);
-            fields::lose_the_rest(unit.nid.unit, self.tape.time(unit.start), self.tape.end() - unit.start, output);
+            if self.probation.trusts(unit.nid.nac) {
+                fields::lose_the_rest(unit.nid.unit, self.tape.time(unit.start), self.tape.end() - unit.start, output);
+            }
         }
+        self.probation.forget();
         self.candidates.clear();
         (self.previous, self.done) = (None, self.tape.end());
     }

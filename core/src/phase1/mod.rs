@@ -6,6 +6,7 @@ mod fields;
 mod framer;
 mod nid;
 mod packet;
+mod probation;
 
 pub use data_unit::DataUnit;
 pub use deinterleaver::Deinterleaver;
