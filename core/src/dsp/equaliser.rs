@@ -7,6 +7,7 @@ use num_complex::Complex32;
 use super::{
     detector::{CONTEXT, Steps, track},
     differential::RECEIVE_FILTER,
+    gauge::{Gauge, reported_snr_db},
     kernels::decibels,
     least_squares::{Equations, Planes, Taps},
 };
@@ -34,6 +35,7 @@ pub struct Equaliser {
     /// The carrier's recent power.
     loudest_db: f32,
     state: Option<State>,
+    gauge: Gauge,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -127,7 +129,7 @@ impl State {
             best = explain(&self.quick, self.steps);
         }
         best.write(run);
-        run.signal.snr_db = decibels(best.snr());
+        run.signal.snr_db = reported_snr_db(run.signal.snr_db, decibels(best.snr()));
         run.signal.frequency_error += self.steps.rotation / per_hertz;
     }
 }
@@ -152,9 +154,10 @@ fn realign(filter: &mut Filter, planes: &Planes, waveform: &Waveform) {
 }
 
 impl Equaliser {
-    /// An equaliser that leaves alone any run whose signal-to-noise ratio is above `bypass_db` already.
+    /// An equaliser that leaves alone the symbols of any run whose signal-to-noise ratio is above `bypass_db` already.
+    /// The ratio that it gives a run does not depend on that.
     pub fn new(bypass_db: f32) -> Self {
-        Self { bypass_db, loudest_db: f32::MIN, state: None }
+        Self { bypass_db, loudest_db: f32::MIN, state: None, gauge: Gauge::default() }
     }
 }
 
@@ -174,8 +177,12 @@ impl Stage for Equaliser {
             self.loudest_db = run.signal.power_db.max(if run.continues { self.loudest_db - 0.1 } else { f32::MIN });
             // A strong carrier that has gone leaves only noise, in which there is nothing to find.
             let gone = run.signal.power_db < self.loudest_db - 15.0 && run.signal.snr_db < 5.0;
+
+            self.gauge.count(run);
             if needed && !gone {
                 self.state.get_or_insert_with(|| State::new(run)).equalise(run);
+            } else if whole && !needed {
+                self.gauge.rate(run);
             }
         }
     }

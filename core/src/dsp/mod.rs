@@ -11,6 +11,7 @@ mod differential;
 mod discriminator;
 mod equaliser;
 pub(crate) mod filter;
+mod gauge;
 mod interpolator;
 pub(crate) mod kernels;
 mod least_squares;

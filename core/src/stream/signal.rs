@@ -90,8 +90,14 @@ pub struct Signal {
 }
 
 impl Signal {
-    /// Quality from 0 (nothing decodes) to 100 (an SNR of 25 dB or more).
+    /// Quality from 0 (no signal) to 100: four points a decibel of [`snr_db`](Self::snr_db) up to 20 dB, and two a
+    /// decibel from there to 30 dB. Voice becomes usable near 25.
     pub fn quality(&self) -> u8 {
-        self.modulation.map_or(0, |_| (self.snr_db * 4.0).clamp(0.0, 100.0).round() as u8)
+        if self.modulation.is_none() {
+            return 0;
+        }
+
+        let points = if self.snr_db < 20.0 { 4.0 * self.snr_db } else { 40.0 + 2.0 * self.snr_db };
+        points.clamp(0.0, 100.0).round() as u8
     }
 }

@@ -5,4 +5,5 @@ mod chain;
 mod channelizer;
 mod phase1;
 mod phase2;
+mod quality;
 mod signals;

@@ -10,7 +10,7 @@ use rand::{Rng, SeedableRng};
 
 use crate::chain::*;
 
-const MODULATIONS: [Modulation; 4] = [Modulation::C4fm, Modulation::Cqpsk, Modulation::Lsm, Modulation::HDqpsk];
+pub const MODULATIONS: [Modulation; 4] = [Modulation::C4fm, Modulation::Cqpsk, Modulation::Lsm, Modulation::HDqpsk];
 
 fn events(modulation: Modulation, frames: usize) -> (Vec<Event>, Vec<VoiceFrame>) {
     let (codec, slot) = if modulation.phase() == Phase::Two { (Codec::Ambe, Some(0)) } else { (Codec::Imbe, None) };
@@ -18,13 +18,13 @@ fn events(modulation: Modulation, frames: usize) -> (Vec<Event>, Vec<VoiceFrame>
     (talk.events(Time(0), slot), talk.frames)
 }
 
-fn clean(modulation: Modulation, frames: usize) -> (Vec<Complex32>, Vec<VoiceFrame>) {
+pub fn clean(modulation: Modulation, frames: usize) -> (Vec<Complex32>, Vec<VoiceFrame>) {
     let (events, frames) = events(modulation, frames);
     (signal(events, modulation, IDENTITY), frames)
 }
 
 /// The share of `sent` that came back right in the bits that Golay codes protect.
-fn recovered(events: &[Event], sent: &[VoiceFrame]) -> f32 {
+pub fn recovered(events: &[Event], sent: &[VoiceFrame]) -> f32 {
     let protected = |frame: &VoiceFrame| {
         frame.payload.iter().copied().take(if frame.codec == Codec::Imbe { 6 } else { 3 }).collect::<Vec<_>>()
     };
