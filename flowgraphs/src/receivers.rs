@@ -57,6 +57,8 @@ pub fn channel_for(reader: &Reader) -> Result<Graph, GraphError> {
     let (source, first) = match reader {
         Reader::Iq(_) => return Ok(graph),
         Reader::Discriminator(_) => {
+            // Audio has been tuned already, so a wide search would only cost.
+            graph.add("resampler", "resampler");
             graph.add("demodulator", "discriminator_demodulator");
             graph.remove("equaliser");
             return Ok(graph);

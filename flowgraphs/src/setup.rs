@@ -10,7 +10,10 @@ use anyhow::{Context as _, Result};
 use chrono::{DateTime, Utc};
 use futuresdr::runtime::{__private::KernelInterface, BlockId, Flowgraph, dev::Kernel};
 use p25flow_blocks::{SystemPlan, WriteItems, input::Input, recorder::Catalogue};
-use p25flow_core::stream::{Event, Phase};
+use p25flow_core::{
+    dsp::SearchRange,
+    stream::{Event, Phase},
+};
 use serde::de::DeserializeOwned;
 
 use crate::Registry;
@@ -47,6 +50,8 @@ pub struct StreamInfo {
     pub live: bool,
     /// The air interface of a signal that is being generated.
     pub phase: Option<Phase>,
+    /// How far off tune a demodulator is to look for the channel.
+    pub search: SearchRange,
 }
 
 /// Takes the events of every `events` block in a graph.

@@ -33,7 +33,7 @@ pub struct RadioSettings {
     /// A radio's gain in decibels [default: automatic]
     #[arg(long, value_name = "DB", allow_hyphen_values = true)]
     pub gain: Option<f64>,
-    /// How fast the radio's oscillator runs, in parts in a million; needed only beyond 3 kHz of error
+    /// How fast the radio's oscillator runs, in parts in a million; needed only beyond 3 kHz of error, or 6 for decode
     #[arg(long, allow_hyphen_values = true)]
     pub ppm: Option<f64>,
 }

@@ -137,6 +137,36 @@ fn a_wrong_rate_format_or_offset_gets_the_likely_one_named() {
 }
 
 #[test]
+fn a_recording_read_at_the_wrong_rate_gives_nothing_but_the_right_rate() {
+    let desk = Desk::new();
+    desk.run("generate site site.cu8 --seconds 3 --carriers 8");
+    desk.run("generate c4fm-voice voice.cu8 --seconds 4 --ebn0 25");
+    for (line, rate) in [("site.cu8", 2_400_000), ("voice.cu8 --rate 49k", 48_000), ("voice.cu8 --rate 47k", 48_000)] {
+        let run = desk.run(&format!("decode {line} --json --frames"));
+        assert_eq!(run.text().lines().count(), 1, "{line}: more than a summary");
+        assert!(run.stderr.contains(&format!("try --rate {rate}")), "{line}: {}", run.stderr);
+    }
+
+    // So near the right rate, identifiers are flawless and all after them is noise.
+    desk.run("generate lsm-control control.cu8 --seconds 2 --ebn0 25");
+    let run = desk.run("decode control.cu8 --rate 47.5k");
+    assert!(run.stderr.contains("try --rate 48000"), "{}", run.stderr);
+}
+
+#[test]
+fn a_channel_is_found_six_kilohertz_off() {
+    let desk = Desk::new();
+    for (mode, hertz) in [("c4fm", -6000.0), ("phase2", 6000.0)] {
+        desk.run(&format!("generate {mode}-voice voice.cs16 --seconds 1.8 --ebn0 14 --offset {hertz}"));
+        let run = desk.run("decode voice.cs16 --json");
+        assert_eq!(run.calls(), [(101, vec![7001], false, 90)], "{mode}");
+
+        let measured = run.events("summary")[0]["frequency_error"].as_f64().unwrap();
+        assert!((measured - hertz).abs() < 40.0, "{mode}: {measured}");
+    }
+}
+
+#[test]
 fn flawed_recordings_give_the_calls_that_the_clean_one_gives() {
     let desk = Desk::new();
     for (modulation, slot) in [(Modulation::C4fm, None), (Modulation::Lsm, None), (Modulation::HDqpsk, Some(1))] {

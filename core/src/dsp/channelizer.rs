@@ -12,7 +12,7 @@ use super::{
     RateError,
     filter::taper,
     kernels::mix,
-    resampler::{PASS_BAND, STOP_BAND},
+    search_range::{PASS_BAND, STOP_BAND},
 };
 use crate::stream::{Stage, Time};
 

@@ -8,11 +8,12 @@ use std::collections::VecDeque;
 use num_complex::Complex32;
 
 use super::{
-    Training,
+    SearchRange, Training,
     differential::Differential,
     discriminator::Discriminator,
     kernels::{decibels, dot, floats},
     lock::{Carrier, Lock, OVERDUE, OVERLAP, Settled, Sighting},
+    wide_search::WideSearch,
 };
 use crate::stream::{Signal, Stage, Symbols, Time};
 
@@ -40,6 +41,8 @@ pub(super) trait Detector {
 #[derive(Debug)]
 struct Demodulator<D> {
     detector: D,
+    /// `None` if the detector covers the range by itself.
+    wide: Option<WideSearch>,
     training: Training,
     samples: Vec<Complex32>,
     /// The count of the first of `samples`; zeros stand before the start of the input.
@@ -54,11 +57,12 @@ struct Demodulator<D> {
 }
 
 impl<D: Detector> Demodulator<D> {
-    fn new(detector: D, training: Training) -> Self {
+    fn new(detector: D, training: Training, range: SearchRange) -> Self {
         let (samples, base) = (vec![Complex32::ZERO; 2 * REACH], -2 * REACH as i64);
         // A signal that starts with the input has its first symbol complete within the first symbol's time.
         Self {
             detector,
+            wide: WideSearch::new(range),
             training,
             samples,
             base,
@@ -80,20 +84,20 @@ impl<D: Detector> Demodulator<D> {
         let settled = self.lock.as_ref().and_then(|lock| lock.settled(start, origin as f64));
         let mut found = std::mem::take(&mut self.found);
         let window = &self.samples[(origin - self.base) as usize..][..HOP + 2 * REACH];
-        self.detector.search(window, settled.as_ref(), &mut found);
+        match &mut self.wide {
+            Some(wide) => wide.search(&mut self.detector, window, settled.as_ref(), &mut found),
+            None => self.detector.search(window, settled.as_ref(), &mut found),
+        }
         let power_db = decibels(dot(floats(&window[REACH..][..HOP]), floats(&window[REACH..])) / HOP as f32);
-        found.sort_by(|a, b| a.position.total_cmp(&b.position));
-        // A sync word also half matches itself shifted, or seen from another frequency.
-        found.dedup_by(|later, earlier| {
-            let overlap = later.position - earlier.position < OVERLAP;
-            *earlier = if overlap && later.evidence > earlier.evidence { *later } else { *earlier };
-            overlap
-        });
+        drop_echoes(&mut found);
         for sighting in found.drain(..) {
             self.consider(Sighting { position: sighting.position + origin as f64, ..sighting }, output);
         }
         self.found = found;
         self.searched += HOP as i64;
+        if let (Some(wide), Some(lock)) = (&mut self.wide, &self.lock) {
+            wide.learn(lock);
+        }
 
         self.give(limit.min(self.searched as f64), limit < self.searched as f64, output);
         self.lock.take_if(|lock| lock.is_lost(start));
@@ -113,6 +117,10 @@ impl<D: Detector> Demodulator<D> {
         let bar =
             self.lock.as_ref().map_or(EVIDENCE_TO_LOCK, |lock| lock.evidence_to_displace(&sighting, EVIDENCE_TO_LOCK));
         if self.lock.as_mut().is_some_and(|lock| lock.accept(sighting, sighting.evidence > bar)) {
+            return;
+        }
+        if self.wide.as_ref().is_some_and(|wide| !wide.admits(&sighting, self.lock.as_ref(), &self.samples, self.base))
+        {
             return;
         }
         // Two weak sightings on one beat and one frequency are as good as a strong one.
@@ -145,8 +153,11 @@ impl<D: Detector> Demodulator<D> {
                 return;
             }
             let run = output.push_mut(Symbols::default());
-            let position = lock.begin_run(count, &self.training, run);
-            self.detector.detect(&self.samples, position - self.base as f64, count, lock.carrier, run);
+            let position = lock.begin_run(count, &self.training, run) - self.base as f64;
+            match &mut self.wide {
+                Some(wide) => wide.detect(&mut self.detector, &self.samples, position, count, lock.carrier, run),
+                None => self.detector.detect(&self.samples, position, count, lock.carrier, run),
+            }
             self.given = lock.end_run(count, run);
         }
     }
@@ -170,6 +181,27 @@ impl<D: Detector> Demodulator<D> {
     }
 }
 
+/// Keeps the best sighting of each sync word, in order of position. A sync word also half matches itself shifted, or
+/// seen from another frequency.
+fn drop_echoes(found: &mut Vec<Sighting>) {
+    found.sort_by(|a, b| b.evidence.total_cmp(&a.evidence));
+
+    let mut kept = 0;
+    for index in 0..found.len() {
+        let sighting = found[index];
+        let is_echo_of = |better: &Sighting| {
+            (better.position - sighting.position).abs() < OVERLAP && !better.carrier.is_neighbour_of(sighting.carrier)
+        };
+        if !found[..kept].iter().any(is_echo_of) {
+            found[kept] = sighting;
+            kept += 1;
+        }
+    }
+
+    found.truncate(kept);
+    found.sort_by(|a, b| a.position.total_cmp(&b.position));
+}
+
 macro_rules! demodulator {
     ($(#[$doc:meta])* $name:ident, $detector:ident) => {
         $(#[$doc])*
@@ -179,7 +211,12 @@ macro_rules! demodulator {
         impl $name {
             /// A demodulator for samples at [`Time::RATE`] that locks to these sync words.
             pub fn new(training: Training) -> Self {
-                Self(Demodulator::new($detector::new(training), training))
+                Self::searching(training, SearchRange::default())
+            }
+
+            /// The same, for a channel anywhere in `range`. Of two channels, it takes the one nearer the centre.
+            pub fn searching(training: Training, range: SearchRange) -> Self {
+                Self(Demodulator::new($detector::new(training), training, range))
             }
         }
 
@@ -199,7 +236,7 @@ macro_rules! demodulator {
 }
 
 demodulator! {
-    /// Receives C4FM, CQPSK, LSM and H-DQPSK alike from the phase step between symbols, up to 3 kHz off tune.
+    /// Receives C4FM, CQPSK, LSM and H-DQPSK alike from the phase step between symbols.
     DifferentialDemodulator, Differential
 }
 

@@ -16,12 +16,17 @@ const PATIENCE_WHEN_CLEAN: f64 = Time::from_millis(3000).0 as f64;
 const CLEAN: f32 = 11.0;
 /// Noise alone measures up to this.
 const ABOVE_NOISE: f32 = 5.0;
+/// Noise gives this much evidence of a sync word only once in hours.
+const EVIDENCE_BEYOND_NOISE: f32 = 30.0;
 /// Data can resemble a sync word more than noise does, but hardly with this much evidence.
 const EVIDENCE_BEYOND_DATA: f32 = 40.0;
 /// Sync words after which a lock is not in doubt, however poor its signal.
 const ESTABLISHED: f32 = 3.0;
 /// How far apart, in hertz, two sync words may lie and still be from one transmitter.
 const SAME_CARRIER: f32 = 300.0;
+/// Carriers further apart than this, in hertz, are on different channels. Channels are at least 6.25 kHz apart, and
+/// a sync word has an image one symbol rate away, which is 6 kHz at the most.
+pub(super) const NEIGHBOURLY: f32 = 6125.0;
 
 /// What a sync word shows of its transmitter.
 #[derive(Clone, Copy, Debug)]
@@ -31,6 +36,12 @@ pub(super) struct Carrier {
     pub(super) hertz: f32,
     /// Its phase steps over their nominal size.
     pub(super) deviation: f32,
+}
+
+impl Carrier {
+    pub(super) fn is_neighbour_of(self, other: Self) -> bool {
+        (self.hertz - other.hertz).abs() > NEIGHBOURLY
+    }
 }
 
 /// Something that looks like a sync word.
@@ -123,6 +134,17 @@ impl Lock {
         self.is_clean() || !self.is_overdue(now)
     }
 
+    /// Whether sync words have borne it out beyond doubt.
+    pub(super) fn is_established(&self) -> bool {
+        self.sightings >= ESTABLISHED
+    }
+
+    /// Whether it rests on more than chance could give, and is still heard at sample `now`.
+    pub(super) fn is_credible(&self, now: f64) -> bool {
+        let convincing = self.sightings > 1.0 || self.latest.evidence > EVIDENCE_BEYOND_NOISE;
+        convincing && !self.is_overdue(now)
+    }
+
     pub(super) fn is_lost(&self, now: f64) -> bool {
         now - self.latest.position > if self.is_clean() { PATIENCE_WHEN_CLEAN } else { PATIENCE }
     }
@@ -143,9 +165,11 @@ impl Lock {
             (self.sightings > 1.0, !self.is_overdue(rival.position) && self.snr_db > Some(ABOVE_NOISE));
         let least = if borne_out { least + 5.0 } else { least };
         match rival.position - self.latest.position {
+            // A site's carriers may send their sync words together, and the stronger need not be the one wanted.
+            ..OVERLAP if self.carrier.is_neighbour_of(rival.carrier) => EVIDENCE_BEYOND_DATA,
             ..OVERLAP => least.max(self.latest.evidence),
             // Between towers the signal can look like noise for a while, though its sync words keep coming.
-            _ if self.sightings >= ESTABLISHED && !self.is_overdue(rival.position) => least.max(EVIDENCE_BEYOND_DATA),
+            _ if self.is_established() && !self.is_overdue(rival.position) => least.max(EVIDENCE_BEYOND_DATA),
             _ if borne_out && heard => least.max(self.latest.evidence.min(EVIDENCE_BEYOND_DATA)),
             _ => least,
         }

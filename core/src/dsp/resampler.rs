@@ -2,12 +2,9 @@
 
 use num_complex::Complex32;
 
-use super::{filter::LowPass, interpolator::Interpolator, kernels::mix};
+use super::{SearchRange, filter::LowPass, interpolator::Interpolator, kernels::mix};
 use crate::stream::{Stage, Time};
 
-/// Wide enough for a channel that is 3 kHz off tune. The demodulator narrows it once it has found the carrier.
-pub(super) const PASS_BAND: f64 = 7_000.0;
-pub(super) const STOP_BAND: f64 = 11_000.0;
 /// A cheap first stage brings higher rates down to between this and twice this.
 const INTERMEDIATE_RATE: f64 = 72_000.0;
 
@@ -67,12 +64,21 @@ pub struct Resampler {
 impl Resampler {
     /// A resampler for the channel `offset` hertz above the centre of a band sampled at `rate`.
     pub fn new(rate: f64, offset: f64) -> Result<Self, RateError> {
+        Self::searching(rate, offset, SearchRange::default())
+    }
+
+    /// The same, wide enough for a channel anywhere in `range` of `offset`. The demodulator narrows it once it has
+    /// found the carrier.
+    pub fn searching(rate: f64, offset: f64, range: SearchRange) -> Result<Self, RateError> {
         RateError::check(rate, offset)?;
+        let pass = range.pass_band();
+        let stop = range.stop_band();
+
         let (target, factor) = (f64::from(Time::RATE), (rate / INTERMEDIATE_RATE).floor().max(1.0));
         let middle = rate / factor;
-        let coarse = (factor > 1.0)
-            .then(|| Interpolator::new(LowPass::between(PASS_BAND, middle - STOP_BAND, rate), factor, 0.0));
-        let filter = LowPass::between(PASS_BAND.min(0.4 * middle), STOP_BAND.min(0.55 * middle), middle);
+        let coarse =
+            (factor > 1.0).then(|| Interpolator::new(LowPass::between(pass, middle - stop, rate), factor, 0.0));
+        let filter = LowPass::between(pass.min(0.4 * middle), stop.min(0.55 * middle), middle);
         let fine = (rate != target).then(|| Interpolator::new(filter, middle / target, 0.0));
         let block = (rate / 100.0).min(4096.0) as usize;
         Ok(Self { step: -offset / rate, phase: 0.0, block, pending: Vec::new(), coarse, fine, between: Vec::new() })

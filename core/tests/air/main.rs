@@ -3,6 +3,7 @@
 mod calls;
 mod chain;
 mod channelizer;
+mod off_tune;
 mod phase1;
 mod phase2;
 mod quality;

@@ -39,6 +39,7 @@ fn open(setup: &mut Setup) -> Result<Input> {
         live: known.live,
         ppm,
         phase: None,
+        search: Default::default(),
     };
     Ok(input)
 }

@@ -1,9 +1,9 @@
 //! The blocks of one channel's receiver.
 
-use anyhow::{Result, ensure};
+use anyhow::{Context as _, Result, ensure};
 use p25flow_blocks::*;
 use p25flow_core::{
-    dsp::Training,
+    dsp::{self, SearchRange, Training},
     phase2::Layout,
     stream::{Codeword, Decision, Identity, Mapping, Segment, SyncWord, Time},
 };
@@ -41,7 +41,11 @@ fn resampler(setup: &mut Setup) -> Result<Resampler> {
     let apparent = (center + offset) / (1.0 + setup.stream.ppm / 1e6) - center;
     (setup.stream.rate, setup.stream.ppm) = (Some(Time::RATE.into()), 0.0);
     setup.stream.center = setup.stream.center.map(|center| center + offset);
-    Ok(Resampler::new(rate, apparent)?)
+
+    let Hertz(search) = setup.get("search")?;
+    setup.stream.search = SearchRange::new(search)
+        .with_context(|| format!("a search of {search} Hz is out of range; give one from 3k to 6k"))?;
+    Ok(dsp::Resampler::searching(rate, apparent, setup.stream.search)?.into())
 }
 
 pub(super) fn types() -> Vec<BlockType> {
@@ -52,16 +56,27 @@ pub(super) fn types() -> Vec<BlockType> {
             resampler,
         )
         .parameter("offset", Hertz(0.0), "How far the channel is above the centre of the band.")
+        .parameter(
+            "search",
+            Hertz(SearchRange::default().hertz()),
+            "How far from there the demodulator looks for it, from 3k to 6k.",
+        )
         .optional::<Hertz>("rate", "The input's rate, if no block before it tells."),
         demodulator(BlockType::stage(
             "differential_demodulator",
             "Demodulates C4FM, CQPSK, LSM and H-DQPSK alike.",
-            |setup| Ok(DifferentialDemodulator::new(training(setup)?)),
+            |setup| {
+                let stage = dsp::DifferentialDemodulator::searching(training(setup)?, setup.stream.search);
+                Ok(DifferentialDemodulator::from(stage))
+            },
         )),
         demodulator(BlockType::stage(
             "discriminator_demodulator",
             "Demodulates from instantaneous frequency, at any deviation.",
-            |setup| Ok(DiscriminatorDemodulator::new(training(setup)?)),
+            |setup| {
+                let stage = dsp::DiscriminatorDemodulator::searching(training(setup)?, setup.stream.search);
+                Ok(DiscriminatorDemodulator::from(stage))
+            },
         )),
         BlockType::stage(
             "equaliser",
