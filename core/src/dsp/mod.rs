@@ -5,6 +5,7 @@ mod channelizer;
 mod classifier;
 mod clock;
 mod dc_blocker;
+mod decimator;
 mod demodulator;
 mod detector;
 mod differential;
@@ -28,6 +29,7 @@ mod wide_search;
 
 pub use channelizer::{ChannelExtractor, Channelizer, SpectrumHistory};
 pub use dc_blocker::DcBlocker;
+pub use decimator::Decimator;
 pub use demodulator::{DifferentialDemodulator, DiscriminatorDemodulator};
 pub use equaliser::Equaliser;
 pub use modulator::{AudioRemodulator, Modulator};
