@@ -1,17 +1,19 @@
 //! The recorder block, which writes each call as a WAV file and a JSON record.
 
 mod catalogue;
+mod clock;
 mod disk_health;
 mod folder;
 mod partial;
 mod record;
 mod recording;
 
-use std::{collections::BTreeMap, path::Path, time::Duration};
+use std::{collections::BTreeMap, path::Path};
 
 use anyhow::Result;
 pub use catalogue::Catalogue;
-use chrono::{DateTime, Utc};
+use chrono::{DateTime, TimeDelta, Utc};
+use clock::{LiveClock, Now};
 use disk_health::DiskHealth;
 use folder::Folder;
 use p25flow_core::stream::{ChannelId, Event, Heard, Stage, Text};
@@ -19,6 +21,9 @@ pub use record::{CallRecord, FrequencyEntry, SourceEntry};
 use recording::Recording;
 
 use crate::{StageBlock, runtime::report};
+
+/// A live input that says it began longer ago than this is a recording in a pipe.
+const OPENING: TimeDelta = TimeDelta::seconds(60);
 
 /// Writes each call whole or not at all, and never over another file. Calls that end carry their path and their
 /// talkgroup's name; calls that the [`Catalogue`] does not allow are taken out of the stream.
@@ -41,9 +46,19 @@ impl Recorder {
     /// `systems` has a catalogue for each system; one that is missing has no names and allows all. `start` is when the
     /// input began, if it is a recording that says; otherwise calls are timed by the wall clock.
     pub fn new(out: &Path, systems: Vec<Catalogue>, start: Option<DateTime<Utc>>) -> Result<Self> {
-        let folder = Folder::open(out, systems)?;
+        match start {
+            Some(epoch) => Ok(CallWriter::new(Folder::open(out, systems)?, epoch, None).into()),
+            None => Self::live(out, systems, None),
+        }
+    }
+
+    /// A recorder for a radio or a pipe that was opened at `start`. Calls are timed by the wall clock, also when that
+    /// is set or samples are lost; but a `start` that is not within the last minute is taken as a recording's.
+    pub fn live(out: &Path, systems: Vec<Catalogue>, start: Option<DateTime<Utc>>) -> Result<Self> {
         let epoch = start.unwrap_or_else(Utc::now);
-        Ok(CallWriter { folder, epoch, follows_clock: start.is_none(), open: BTreeMap::new(), health: None }.into())
+        let is_recent = (Utc::now() - epoch).abs() < OPENING;
+        let clock = is_recent.then(|| LiveClock::new(epoch, Now::read()));
+        Ok(CallWriter::new(Folder::open(out, systems)?, epoch, clock).into())
     }
 }
 
@@ -52,13 +67,18 @@ pub struct CallWriter {
     folder: Folder,
     /// When the input's time zero was.
     epoch: DateTime<Utc>,
-    follows_clock: bool,
+    /// For a live input, what finds each call's epoch in place of that.
+    clock: Option<LiveClock>,
     open: BTreeMap<ChannelId, Recording>,
     /// Added with the first event, since a block knows its run only while it runs.
     health: Option<DiskHealth>,
 }
 
 impl CallWriter {
+    fn new(folder: Folder, epoch: DateTime<Utc>, clock: Option<LiveClock>) -> Self {
+        Self { folder, epoch, clock, open: BTreeMap::new(), health: None }
+    }
+
     fn health(&mut self) -> &DiskHealth {
         self.health.get_or_insert_with(|| DiskHealth::new(self.folder.root()))
     }
@@ -77,20 +97,18 @@ impl CallWriter {
         let (system, frequency) = (event.system, event.frequency);
         let (catalogue, mut outcome) = (self.folder.catalogue(system), Ok(()));
         let passes = match &mut event.heard {
-            // Samples that a radio drops would otherwise leave its calls ever further in the past.
-            Heard::Tick(_) if self.follows_clock => {
-                self.epoch = self.epoch.max(Utc::now() - Duration::from_secs_f64(header.time.seconds() + 2.0));
-                true
-            }
             Heard::CallActive(call) | Heard::Call(call) => {
                 call.talkgroup_tag = catalogue.talkgroup(call).map(|talkgroup| Text::new(&talkgroup.alpha_tag));
                 let recording = self
                     .open
                     .entry(channel)
                     .or_insert_with(|| Recording::new(system, frequency, header.slot, self.epoch));
+                // The tick that ends a call may run ahead of the input, but the call's own times never do.
+                recording.follow(self.clock.as_mut(), call.end.max(call.start));
                 recording.update(call, catalogue.allows(call))
             }
             Heard::Voice(frame) => self.open.get_mut(&channel).is_none_or(|recording| {
+                recording.follow(self.clock.as_mut(), header.time);
                 outcome = recording.add_frame(frame, &self.folder);
                 recording.is_allowed()
             }),

@@ -6,6 +6,7 @@ use p25flow_core::stream::{Call, Privacy, Speech, Text, Time, Transmission, Voic
 
 use super::{
     CallRecord,
+    clock::{Lag, LiveClock, Now},
     folder::{Content, Folder},
     partial::Partial,
     record::Place,
@@ -20,6 +21,7 @@ const MOST_UNWRITTEN: usize = 300 * WRITE_EVERY;
 pub(super) struct Recording {
     system: u8,
     place: Place,
+    lag: Lag,
     call: Call,
     allowed: bool,
     transmissions: Vec<Transmission>,
@@ -36,6 +38,7 @@ impl Recording {
         Self {
             system,
             place: Place { frequency, slot, epoch },
+            lag: Lag::UNKNOWN,
             call,
             allowed: false,
             transmissions,
@@ -48,6 +51,13 @@ impl Recording {
 
     pub(super) fn is_allowed(&self) -> bool {
         self.allowed
+    }
+
+    /// Times the call by a live input's `clock`, now that the input has reached `time`.
+    pub(super) fn follow(&mut self, clock: Option<&mut LiveClock>, time: Time) {
+        if let Some(clock) = clock {
+            self.place.epoch = clock.epoch(&mut self.lag, time, Now::read());
+        }
     }
 
     /// Returns `allowed`.

@@ -92,7 +92,8 @@ pub(super) fn sinks() -> Vec<BlockType> {
         BlockType::stage("recorder", "Writes each call as a WAV file and a JSON record.", |setup| {
             let catalogues =
                 setup.context.catalogues.clone().map_or_else(|| catalogue(setup).map(|one| vec![one]), Ok)?;
-            Recorder::new(&setup.get::<PathBuf>("out")?, catalogues, setup.stream.start)
+            let recorder = if setup.stream.live { Recorder::live } else { Recorder::new };
+            recorder(&setup.get::<PathBuf>("out")?, catalogues, setup.stream.start)
         })
         .parameter("out", PathBuf::from("calls"), "The folder.")
         .optional::<String>("system", "With a name, calls go in `NAME/YEAR/MONTH/DAY/` under the folder.")
