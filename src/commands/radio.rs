@@ -85,7 +85,7 @@ impl RadioSettings {
 pub fn devices() -> Result<()> {
     let devices = input::devices();
     if devices.is_empty() {
-        tracing::info!("no radio was found; plug in an RTL-SDR or a HackRF, and check that this user may open it");
+        tracing::info!("no radio was found; plug in an RTL-SDR, HackRF, HydraSDR, bladeRF 1 or Pluto");
     }
     terminal::print(devices.iter().map(|device| device.replace(char::is_control, " ") + "\n").collect::<String>())
 }

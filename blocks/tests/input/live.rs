@@ -13,6 +13,9 @@ use super::*;
 
 const RATE: f64 = 24e3;
 const FULL: Complex32 = Complex32::new(1.0, -1.0);
+/// What the mock sends, as bytes and as a sample. It is well short of clipping.
+const BYTES: [u8; 2] = [204, 51];
+const SAMPLE: Complex32 = Complex32::new(0.6, -0.6);
 
 fn open_radio(name: &str) -> Result<Input, InputError> {
     Input::open(
@@ -22,7 +25,7 @@ fn open_radio(name: &str) -> Result<Input, InputError> {
 }
 
 /// Runs `serve` as a server on a free port, and gives its name.
-fn server(serve: impl FnOnce(TcpListener) + Send + 'static) -> String {
+pub fn server(serve: impl FnOnce(TcpListener) + Send + 'static) -> String {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let name = format!("rtl_tcp://{}", listener.local_addr().unwrap());
     thread::spawn(move || serve(listener));
@@ -33,10 +36,10 @@ fn server(serve: impl FnOnce(TcpListener) + Send + 'static) -> String {
 fn accept(listener: &TcpListener) -> TcpStream {
     let (mut client, _) = listener.accept().unwrap();
     client.write_all(b"RTL0\0\0\0\x05\0\0\0\x1d").unwrap();
-    let mut commands = [[0; 5]; 4];
+    let mut commands = [[0; 5]; 5];
     client.read_exact(commands.as_flattened_mut()).unwrap();
     let commands = commands.map(|[code, value @ ..]| (code, u32::from_be_bytes(value)));
-    assert_eq!(commands, [(2, 24_000), (1, 851_000_000), (3, 1), (4, 402)]);
+    assert_eq!(commands, [(2, 24_000), (1, 851_000_000), (3, 1), (4, 402), (14, 0)]);
     client
 }
 
@@ -59,7 +62,7 @@ fn watch(reader: &mut dyn ReadItems<Complex32>, done: impl Fn(&Log) -> bool) -> 
         match reader.read(&mut buffer).unwrap() {
             Read::Items(count) => {
                 let zeros = buffer[..count].iter().filter(|sample| sample.norm() == 0.0).count();
-                let samples = buffer[..count].iter().filter(|&sample| (sample - FULL).norm() < 1e-6).count();
+                let samples = buffer[..count].iter().filter(|&sample| (sample - SAMPLE).norm() < 1e-6).count();
                 assert_eq!(zeros + samples, count);
                 (log.zeros, log.samples) = (log.zeros + zeros, log.samples + samples);
             }
@@ -76,14 +79,14 @@ fn a_link_cut_in_mid_sample_is_reopened_in_step_and_time_runs_on() {
     let name = server(|listener| {
         let mut client = accept(&listener);
         client.set_nodelay(true).unwrap();
-        for piece in [255, 0].repeat(11)[..21].chunks(3) {
+        for piece in BYTES.repeat(11)[..21].chunks(3) {
             client.write_all(piece).unwrap();
             thread::sleep(Duration::from_millis(5));
         }
         drop(client);
         drop(listener.accept());
         let mut client = accept(&listener);
-        client.write_all(&[255, 0].repeat(90)).unwrap();
+        client.write_all(&BYTES.repeat(90)).unwrap();
         hold_open(client);
     });
     let began = Instant::now();
@@ -98,7 +101,7 @@ fn a_stalled_link_is_closed_and_reopened() {
     let name = server(|listener| {
         hold_open(accept(&listener));
         let mut client = accept(&listener);
-        client.write_all(&[255, 0]).unwrap();
+        client.write_all(&BYTES).unwrap();
         hold_open(client);
     });
     let log = watch(&mut *iq_reader(open_radio(&name).unwrap()), |log| log.samples == 1);
@@ -109,7 +112,7 @@ fn a_stalled_link_is_closed_and_reopened() {
 fn replay(samples: usize) -> Box<dyn ReadItems<Complex32>> {
     let name = server(move |listener| {
         let mut client = accept(&listener);
-        client.write_all(&[255, 0].repeat(samples)).unwrap();
+        client.write_all(&BYTES.repeat(samples)).unwrap();
         hold_open(client);
     });
     iq_reader(open_radio(&name).unwrap())
@@ -140,6 +143,8 @@ fn the_first_failure_is_an_error() {
         (&busy, "no greeting"),
         ("rtl_tcp://127.0.0.1:port", "HOST:PORT"),
         ("sdr:driver=wireless", "no such driver"),
+        ("sdr:serial=none-such", "no such radio"),
+        ("rtl_tcp://127.0.0.1:port,bias=1", "bias_tee=true"),
     ] {
         let line = open_radio(name).unwrap_err().to_string();
         assert!(line.starts_with(name) && line.contains(cause), "{line}");

@@ -8,16 +8,19 @@ use std::{
 };
 
 use futuresdr::num_complex::Complex32;
+use p25flow_core::{dsp::Decimator, stream::Stage};
 
-use super::{Connect, Link, Received};
+use super::{
+    link::{Connect, Link, Received},
+    meters::{FASTEST_CLOCK, Faults, Meters},
+    panics,
+};
 
 /// Samples in one read from a radio.
 const BATCH: usize = 1 << 15;
 const QUEUE_SECONDS: f64 = 2.0;
 /// 64 MiB.
 const LONGEST_QUEUE: usize = 1 << 23;
-/// No radio's clock runs this much faster than ours.
-const FASTEST_CLOCK: f64 = 1.01;
 
 /// Samples that were dropped.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -30,6 +33,8 @@ pub(super) struct Overruns {
 struct Queue {
     samples: VecDeque<Complex32>,
     overruns: Overruns,
+    /// Those that have not been collected.
+    faults: Faults,
     /// Why the thread has stopped.
     failure: Option<String>,
     abandoned: bool,
@@ -59,18 +64,27 @@ pub(super) struct Session {
 }
 
 impl Session {
-    /// Starts to open the radio.
-    pub fn start(connect: Connect, rate: f64) -> Result<Self, String> {
+    /// Starts to open the radio. `running` is dropped once the radio has been closed again.
+    pub fn start(connect: Connect, rate: f64, running: mpsc::Sender<()>) -> Result<Self, String> {
         let shared = Arc::new(Shared::default());
         let (report, opened) = mpsc::channel();
         let theirs = Arc::clone(&shared);
         let run = move || {
-            let link = connect();
+            let mut link = panics::contain(&*connect);
             // Nobody listens once the session is dropped.
             report.send(link.as_ref().map(drop).map_err(String::clone)).ok();
-            let failure = link.and_then(|mut link| pump(&mut *link, &theirs, rate)).err();
-            theirs.lock().failure = failure;
+
+            let outcome = match &mut link {
+                Ok(link) => panics::contain(|| pump(&mut **link, &theirs, rate)),
+                Err(cause) => Err(cause.clone()),
+            };
+            theirs.lock().failure = outcome.err();
             theirs.changed.notify_all();
+
+            // Apart from the reading, since a second panic during the first would end the process.
+            panics::contain(|| link.map(drop)).ok();
+            drop(connect);
+            drop(running);
         };
         thread::Builder::new().name("radio reader".into()).spawn(run).map_err(|error| error.to_string())?;
         Ok(Self { shared, opened })
@@ -100,6 +114,16 @@ impl Session {
         let new = std::mem::take(&mut self.shared.lock().overruns);
         *total = Overruns { count: total.count + new.count, samples: total.samples + new.samples };
     }
+
+    /// The seconds of samples that have gone missing since the last call.
+    pub fn collect_loss(&self) -> f64 {
+        std::mem::take(&mut self.shared.lock().faults.lost_seconds)
+    }
+
+    /// The percentage of samples that are clipped, if that has been measured since the last call.
+    pub fn collect_clipping(&self) -> Option<u8> {
+        self.shared.lock().faults.clipped_percent.take()
+    }
 }
 
 impl Drop for Session {
@@ -112,12 +136,31 @@ impl Drop for Session {
 fn pump(link: &mut dyn Link, shared: &Shared, rate: f64) -> Result<(), String> {
     let capacity = ((rate * QUEUE_SECONDS) as usize).clamp(BATCH, LONGEST_QUEUE);
     let mut batch = vec![Complex32::default(); BATCH];
-    let (began, mut received, mut dropping) = (Instant::now(), 0_u64, false);
+    let oversampling = link.oversampling();
+    let mut decimator = (oversampling > 1).then(|| Decimator::new(oversampling));
+    let mut decimated = Vec::new();
+    let mut meters = Meters::new(rate * oversampling as f64, link.jitter());
+
+    let began = Instant::now();
+    let mut received = 0_u64;
+    let mut dropping = false;
     loop {
-        let (count, overflow) = match link.receive(&mut batch)? {
-            Received::Samples(count) => (count, false),
-            Received::Overflow => (0, true),
+        let (mut samples, overflow) = match link.receive(&mut batch)? {
+            Received::Samples(count) => (&batch[..count], false),
+            Received::Overflow => (&batch[..0], true),
         };
+        if let Some(new) = meters.measure(samples, began.elapsed()) {
+            let faults = &mut shared.lock().faults;
+            faults.lost_seconds += new.lost_seconds;
+            faults.clipped_percent = new.clipped_percent;
+        }
+        if let Some(decimator) = &mut decimator {
+            decimated.clear();
+            decimator.process(samples, &mut decimated);
+            samples = &decimated;
+        }
+
+        let count = samples.len();
         received += count as u64;
         // A server that replays a file runs ahead of real time, and so can be kept waiting at no loss.
         let lead = Duration::from_secs_f64(received as f64 / (rate * FASTEST_CLOCK)).saturating_sub(began.elapsed());
@@ -131,7 +174,7 @@ fn pump(link: &mut dyn Link, shared: &Shared, rate: f64) -> Result<(), String> {
             queue.overruns.samples += count as u64;
             dropping = true;
         } else if count > 0 {
-            queue.samples.extend(&batch[..count]);
+            queue.samples.extend(samples);
             dropping = false;
             shared.changed.notify_all();
         }

@@ -1,6 +1,7 @@
 //! Keeps samples coming whatever the radio does.
 
 use std::{
+    sync::mpsc,
     thread,
     time::{Duration, Instant},
 };
@@ -8,7 +9,7 @@ use std::{
 use futuresdr::num_complex::Complex32;
 
 use super::{
-    Connect,
+    link::Connect,
     session::{Overruns, Session},
 };
 use crate::input::{InputError, Notice, Read, ReadItems, records::PATIENCE};
@@ -17,6 +18,8 @@ use crate::input::{InputError, Notice, Read, ReadItems, records::PATIENCE};
 const STALL: Duration = Duration::from_secs(2);
 /// How long a radio may take to open.
 const OPENING: Duration = Duration::from_secs(15);
+/// How long a radio may take to close, which switches its bias tee off.
+const CLOSING: Duration = Duration::from_secs(2);
 /// The delay before reopening doubles from the first of these to the second.
 const FIRST_DELAY: Duration = Duration::from_millis(250);
 const LONGEST_DELAY: Duration = Duration::from_secs(8);
@@ -36,11 +39,39 @@ enum State {
     },
 }
 
+/// The sessions' threads. Dropping it waits for them to close their radio, but not for ever.
+struct Threads {
+    /// Each thread holds a copy until it ends.
+    running: mpsc::Sender<()>,
+    all_ended: mpsc::Receiver<()>,
+}
+
+impl Threads {
+    fn new() -> Self {
+        let (running, all_ended) = mpsc::channel();
+        Self { running, all_ended }
+    }
+
+    fn start(&self, connect: &Connect, rate: f64) -> Result<Session, String> {
+        Session::start(connect.clone(), rate, self.running.clone())
+    }
+}
+
+impl Drop for Threads {
+    fn drop(&mut self) {
+        // Our own copy must go too.
+        self.running = mpsc::channel().0;
+        self.all_ended.recv_timeout(CLOSING).ok();
+    }
+}
+
 /// Reads a radio, reports what happens to it, and stands zeros in for it while it is lost.
 pub(super) struct Supervisor {
     connect: Connect,
     rate: f64,
     state: State,
+    /// After `state`, so that the session has been told to end when its thread is waited for.
+    threads: Threads,
     delay: Duration,
     /// The time that the samples given out so far reach to.
     covered: Instant,
@@ -48,23 +79,28 @@ pub(super) struct Supervisor {
     overruns: Overruns,
     /// The last overrun notice, and the earliest time for the next.
     reported: (Overruns, Instant),
+    /// Samples that never came from the radio.
+    missing: u64,
 }
 
 impl Supervisor {
     /// Opens the radio. This first time, a failure is an error.
     pub fn start(connect: Connect, rate: f64) -> Result<Self, String> {
-        let session = Session::start(connect.clone(), rate)?;
+        let threads = Threads::new();
+        let session = threads.start(&connect, rate)?;
         session.opened.recv_timeout(OPENING).map_err(|_| "the radio does not answer; plug it in again")??;
         let now = Instant::now();
         Ok(Self {
             connect,
             rate,
             state: State::Receiving(session),
+            threads,
             delay: FIRST_DELAY,
             covered: now,
             zeros_owed: 0.0,
             overruns: Overruns::default(),
             reported: (Overruns::default(), now),
+            missing: 0,
         })
     }
 
@@ -84,11 +120,21 @@ impl Supervisor {
         })
     }
 
+    fn meter_notice(&mut self) -> Option<Notice> {
+        let State::Receiving(session) = &self.state else { return None };
+        let missing = (session.collect_loss() * self.rate) as u64;
+        if missing > 0 {
+            self.missing += missing;
+            return Some(Notice::Shortfall { samples: self.missing });
+        }
+        session.collect_clipping().map(|percent| Notice::Clipping { percent })
+    }
+
     /// Takes one step towards having the radio back.
     fn recover(&mut self) -> Read {
         let now = Instant::now();
         match std::mem::replace(&mut self.state, State::Resting { until: now }) {
-            State::Resting { until } if now >= until => match Session::start(self.connect.clone(), self.rate) {
+            State::Resting { until } if now >= until => match self.threads.start(&self.connect, self.rate) {
                 Ok(session) => self.state = State::Reopening { session, deadline: now + OPENING },
                 Err(_) => self.rest(),
             },
@@ -128,7 +174,7 @@ impl ReadItems<Complex32> for Supervisor {
         if out.is_empty() {
             return Ok(Read::Items(0));
         }
-        if let Some(notice) = self.overrun_notice() {
+        if let Some(notice) = self.overrun_notice().or_else(|| self.meter_notice()) {
             return Ok(Read::Notice(notice));
         }
         if self.zeros_owed >= 1.0 {
@@ -143,7 +189,7 @@ impl ReadItems<Complex32> for Supervisor {
         };
         let cause = match session.take(out, PATIENCE) {
             Ok(0) if self.covered.elapsed() < STALL => return Ok(Read::Nothing),
-            Ok(0) => format!("no samples for {} s", STALL.as_secs()),
+            Ok(0) => format!("no samples for {} s; check its cable and its power", STALL.as_secs()),
             Ok(count) => {
                 self.covered = Instant::now();
                 return Ok(Read::Items(count));
@@ -153,5 +199,80 @@ impl ReadItems<Complex32> for Supervisor {
         self.delay = FIRST_DELAY;
         self.rest();
         Ok(Read::Notice(Notice::Lost { cause }))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering::SeqCst},
+    };
+
+    use super::{
+        super::link::{Link, Received},
+        *,
+    };
+
+    /// A radio that gives `batches` of 400 equal samples, four times too fast, and whose driver then panics.
+    struct Mock {
+        batches: usize,
+        closed: Arc<AtomicBool>,
+    }
+
+    impl Link for Mock {
+        fn receive(&mut self, out: &mut [Complex32]) -> Result<Received, String> {
+            self.batches = self.batches.checked_sub(1).expect("a bug");
+            out[..400].fill(Complex32::new(0.5, 0.0));
+            Ok(Received::Samples(400))
+        }
+
+        fn oversampling(&self) -> usize {
+            4
+        }
+    }
+
+    impl Drop for Mock {
+        fn drop(&mut self) {
+            thread::sleep(Duration::from_millis(100));
+            self.closed.store(true, SeqCst);
+        }
+    }
+
+    fn start(batches: usize) -> (Supervisor, Arc<AtomicBool>) {
+        let closed = Arc::new(AtomicBool::new(false));
+        let theirs = Arc::clone(&closed);
+        let connect: Connect = Arc::new(move || Ok(Box::new(Mock { batches, closed: Arc::clone(&theirs) })));
+        (Supervisor::start(connect, 24e3).unwrap(), closed)
+    }
+
+    #[test]
+    fn the_radio_is_closed_by_the_time_its_reader_is_gone() {
+        let (supervisor, closed) = start(usize::MAX);
+        drop(supervisor);
+        assert!(closed.load(SeqCst));
+    }
+
+    #[test]
+    fn samples_are_decimated_and_a_panic_after_them_is_a_lost_radio() {
+        let (mut supervisor, _) = start(10);
+        let mut samples = Vec::new();
+        let mut buffer = [Complex32::ZERO; 64];
+        let notice = loop {
+            match supervisor.read(&mut buffer).unwrap() {
+                Read::Items(count) => samples.extend_from_slice(&buffer[..count]),
+                Read::Notice(notice) => break notice,
+                _ => {}
+            }
+        };
+        assert!((950..=1000).contains(&samples.len()), "{}", samples.len());
+        assert!((samples[500].re - 0.5).abs() < 1e-3);
+        assert!(matches!(&notice, Notice::Lost { cause } if cause.contains("driver failed (a bug)")), "{notice}");
+    }
+
+    #[test]
+    fn a_panic_while_opening_is_an_error() {
+        let cause = Supervisor::start(Arc::new(|| panic!("unknown tuner")), 24e3).err().unwrap();
+        assert!(cause.contains("driver failed (unknown tuner)"), "{cause}");
     }
 }

@@ -1,0 +1,89 @@
+//! RTL-SDR dongles, through rtlsdr-nusb, since seify hides the bias tee.
+
+use std::ops::RangeInclusive;
+
+use futuresdr::num_complex::Complex32;
+use rtlsdr_nusb::{DeviceBuilder, Error, ErrorKind, GainConfig, MaybeFuture, RxStream};
+
+use super::{
+    link::{Link, Received, Tuning, least_oversampling},
+    remedy,
+};
+use crate::input::{hertz::Scaled, records::PATIENCE};
+
+/// The rates that the driver offers.
+pub(super) const RATES: RangeInclusive<f64> = 900_001.0..=3.2e6;
+const HIGHEST_GAIN: f64 = 52.5;
+
+struct RtlSdr {
+    /// It keeps the dongle open. Dropping it powers down the tuner and the bias tee.
+    stream: RxStream,
+    oversampling: usize,
+}
+
+pub(super) fn connect(dongle: DeviceBuilder, tuning: Tuning) -> Result<Box<dyn Link>, String> {
+    let oversampling = oversampling(tuning.rate)?;
+    let manual = |decibels: f64| GainConfig::Manual(decibels.clamp(0.0, HIGHEST_GAIN) as f32);
+    let dongle = dongle
+        .sample_rate_hz((tuning.rate * oversampling as f64).round() as u32)
+        .frequency_hz(tuning.center.round() as u64)
+        .gain(tuning.gain.map_or(GainConfig::Auto, manual));
+
+    let explain = |error| explain(&error, tuning);
+    let device = dongle.open().wait().map_err(explain)?;
+    let mut stream = device.rx_stream().map_err(explain)?;
+    stream.start().wait().map_err(explain)?;
+    Ok(Box::new(RtlSdr { stream, oversampling }))
+}
+
+fn oversampling(rate: f64) -> Result<usize, String> {
+    least_oversampling(rate, |rate| RATES.contains(&rate))
+        .ok_or_else(|| format!("an RTL-SDR cannot give {}; give a --rate of 3.2M or less", Scaled(rate, "S/s")))
+}
+
+fn explain(error: &Error, tuning: Tuning) -> String {
+    match error {
+        Error::Operation { source, .. } => explain(source, tuning),
+        Error::UnsupportedTuner => remedy::TUNER.to_owned(),
+        Error::DeviceNotFound => remedy::NOT_FOUND.to_owned(),
+        Error::PllUnlocked | Error::InvalidConfig { field: "frequency_hz", .. } => {
+            format!("the dongle cannot tune to {}; give a --center from 28.8M to 1766M", Scaled(tuning.center, "Hz"))
+        }
+        _ if error.kind() == ErrorKind::Busy => remedy::BUSY.to_owned(),
+        _ => remedy::for_opening(&error.to_string()),
+    }
+}
+
+impl Link for RtlSdr {
+    fn receive(&mut self, out: &mut [Complex32]) -> Result<Received, String> {
+        match self.stream.read(out, Some(PATIENCE)).wait() {
+            Ok(count) => Ok(Received::Samples(count)),
+            Err(error) if error.kind() == ErrorKind::DeviceDisconnected => {
+                Err("the dongle is unplugged; check its cable and its power".to_owned())
+            }
+            Err(error) => Err(format!("{error}; check the dongle's cable and its power")),
+        }
+    }
+
+    fn oversampling(&self) -> usize {
+        self.oversampling
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn low_rates_are_reached_by_decimating() {
+        let rates = [48e3, 225_001.0, 240e3, 300e3, 900e3, 900_001.0, 3.2e6];
+        assert_eq!(rates.map(|rate| oversampling(rate).unwrap()), [19, 4, 4, 4, 2, 1, 1]);
+        assert!(oversampling(3.3e6).unwrap_err().contains("--rate"));
+    }
+
+    #[test]
+    fn an_unsupported_tuner_is_sent_to_rtl_tcp() {
+        let error = Error::Operation { operation: "probing", source: Box::new(Error::UnsupportedTuner) };
+        assert!(explain(&error, Tuning { rate: 2.4e6, center: 851e6, gain: None }).contains("rtl_tcp"));
+    }
+}
