@@ -1,6 +1,12 @@
 //! What the process as a whole needs before and while a flowgraph runs.
 
-use std::time::{Duration, Instant};
+use std::{
+    sync::{
+        Arc, LazyLock,
+        atomic::{AtomicBool, Ordering},
+    },
+    time::{Duration, Instant},
+};
 
 use anyhow::{Context, Result};
 use p25flow::blocks::runtime::Monitor;
@@ -11,6 +17,8 @@ use signal_hook::{
 
 /// Signals this close together are one order. `timeout`, for one, signals both the process and its group.
 const ONE_ORDER: Duration = Duration::from_secs(1);
+
+static SIGNALLED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
 /// Keeps FutureSDR from surprises. Call it before any thread is started.
 pub fn prepare() -> Result<()> {
@@ -28,9 +36,25 @@ pub fn prepare() -> Result<()> {
     tempfile::tempfile().map(drop).with_context(problem)
 }
 
+/// Keeps a Ctrl-C or SIGTERM that comes before the run for [`stop_on_signals`], so that open radios get closed.
+pub fn note_signals() -> Result<()> {
+    for signal in [SIGINT, SIGTERM] {
+        signal_hook::flag::register(signal, Arc::clone(&SIGNALLED))?;
+    }
+    Ok(())
+}
+
+/// Whether one has come since [`note_signals`].
+pub fn is_signalled() -> bool {
+    SIGNALLED.load(Ordering::SeqCst)
+}
+
 /// Makes Ctrl-C and SIGTERM end the run in good order. Another, a moment later, ends the process at once.
 pub fn stop_on_signals(monitor: Monitor) -> Result<()> {
     let mut signals = Signals::new([SIGINT, SIGTERM])?;
+    if is_signalled() {
+        monitor.stop();
+    }
     std::thread::spawn(move || {
         let mut signals = signals.forever();
         signals.next();

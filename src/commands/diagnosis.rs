@@ -27,7 +27,8 @@ const CARRIERS: usize = 3;
 
 /// Tells the user what was seen and what to try. `offset` is the channel that was listened to, if just one.
 pub fn explain(summary: &Summary, radio: &RadioSettings, offset: Option<f64>) {
-    let likely = radio.input.as_ref().filter(|_| radio.is_file()).map(likely_format);
+    // A named pipe cannot be read again.
+    let likely = radio.input.as_ref().filter(|path| radio.is_file() && path.is_file()).map(likely_format);
     let formats = likely.into_iter().flat_map(|likely| [None].into_iter().chain(likely.map(Some)));
     let found = formats.into_iter().find_map(|format| search(radio, format, offset));
     let remedy = found.unwrap_or_else(|| {

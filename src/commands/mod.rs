@@ -6,6 +6,7 @@ mod diagnosis;
 pub mod flowgraph;
 pub mod generate;
 pub mod import;
+mod inputs;
 pub mod manual;
 pub mod radio;
 pub mod trunk;

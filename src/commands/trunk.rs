@@ -8,7 +8,7 @@ use p25flow::{
     flowgraphs::receivers,
 };
 
-use super::{diagnosis, radio::RadioSettings};
+use super::{diagnosis, inputs, radio::RadioSettings};
 use crate::{
     session::{OutputSettings, Session},
     settings::{Settings, SystemSettings},
@@ -34,7 +34,7 @@ pub fn run(args: Args) -> Result<()> {
     let file = args.settings.as_deref().map(Settings::read).transpose()?.unwrap_or_default();
     let mut settings = file.with_flags(args.radio, args.system)?;
     (settings.out, settings.output) = (args.out.or(settings.out), args.output.over(settings.output));
-    let inputs = settings.radios.iter().map(RadioSettings::open).collect::<Result<_>>()?;
+    let Some(inputs) = inputs::open_all(&settings.radios)? else { return Ok(()) };
     let summary = session(&settings, inputs)?.run()?;
     if summary.is_empty() {
         diagnosis::explain(&summary, &settings.radios[0], None);

@@ -7,6 +7,7 @@ mod feeds;
 mod flowgraphs;
 mod harness;
 mod import;
+mod pipes;
 mod settings;
 mod site;
 mod trunk;

@@ -39,6 +39,9 @@ impl Input {
 
     /// A recording that does not say when it began is taken to have ended when its file was last written.
     fn dated_by(mut self, path: &Path) -> Self {
+        if self.description.live {
+            return self;
+        }
         let ended = path.metadata().and_then(|metadata| metadata.modified()).ok();
         let length = self.seconds().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
         let began = ended.and_then(|ended| ended.checked_sub(length.unwrap_or_default()));

@@ -27,14 +27,20 @@ pub(super) struct Source {
 
 impl Source {
     pub fn open(path: &Path) -> Result<Self, Fault> {
-        let file = File::open(path)?;
-        let (name, kind) = (path.display().to_string(), file.metadata()?.file_type());
+        Self::open_within(path, Duration::MAX)
+    }
+
+    /// Waits no longer than `patience` for the writer of a named pipe, which may then come later.
+    pub fn open_within(path: &Path, patience: Duration) -> Result<Self, Fault> {
+        let name = path.display().to_string();
+        let kind = path.metadata()?.file_type();
         if kind.is_dir() {
             Err(Fault::Folder)
         } else if kind.is_file() {
-            Ok(Self::stored(name, file)?)
+            Ok(Self::stored(name, File::open(path)?)?)
         } else {
-            Ok(Self::piped(name, file)?)
+            let pipe = Pipe::open(path.to_owned(), patience)?;
+            Ok(Self { name, bytes: Bytes::Piped(pipe), remaining: None })
         }
     }
 

@@ -2,7 +2,10 @@
 
 mod demodulated;
 mod live;
+#[cfg(unix)]
+mod named_pipes;
 mod raw;
+mod rtl_tcp;
 mod sigmf;
 mod sound;
 

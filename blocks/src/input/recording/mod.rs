@@ -10,7 +10,7 @@ mod stereo;
 mod voice;
 mod wav;
 
-use std::path::Path;
+use std::{path::Path, time::Duration};
 
 use futuresdr::num_complex::Complex32;
 pub use guess::likely_format;
@@ -52,7 +52,11 @@ impl Content {
 }
 
 pub(super) fn open_file(path: &Path, hints: &Hints) -> Result<Input, InputError> {
-    let opened = Source::open(path).and_then(|source| {
+    // A pipe's writer may be waiting for us to open another pipe first. So it is waited for only if its header is needed.
+    let has_rate = hints.rate.or(FileName::parse(path).facts.rate).is_some();
+    let patience = if has_rate { records::PATIENCE } else { Duration::MAX };
+
+    let opened = Source::open_within(path, patience).and_then(|source| {
         if hints.format.or(Format::from_extension(path)) != Some(Format::Sigmf) {
             return open(path, source, hints);
         }
