@@ -58,10 +58,8 @@ impl Link for RtlSdr {
     fn receive(&mut self, out: &mut [Complex32]) -> Result<Received, String> {
         match self.stream.read(out, Some(PATIENCE)).wait() {
             Ok(count) => Ok(Received::Samples(count)),
-            Err(error) if error.kind() == ErrorKind::DeviceDisconnected => {
-                Err("the dongle is unplugged; check its cable and its power".to_owned())
-            }
-            Err(error) => Err(format!("{error}; check the dongle's cable and its power")),
+            Err(error) if error.kind() == ErrorKind::DeviceDisconnected => Err("the dongle is unplugged".to_owned()),
+            Err(error) => Err(error.to_string()),
         }
     }
 

@@ -125,7 +125,7 @@ fn command(code: u8, value: u32) -> [u8; 5] {
 impl Link for RtlTcp {
     fn receive(&mut self, out: &mut [Complex32]) -> Result<Received, String> {
         use io::ErrorKind::{ConnectionReset, Interrupted, TimedOut, WouldBlock};
-        const CLOSED: &str = "the server closed the connection; check that rtl_tcp is still running";
+        const CLOSED: &str = "the server closed the connection";
 
         self.bytes.resize(2 * out.len(), 0);
         let filled = match self.stream.read(&mut self.bytes[self.held..]) {
@@ -135,7 +135,7 @@ impl Link for RtlTcp {
             Err(error) if matches!(error.kind(), Interrupted | TimedOut | WouldBlock) => {
                 return Ok(Received::Samples(0));
             }
-            Err(error) => return Err(format!("{error}; check the network")),
+            Err(error) => return Err(error.to_string()),
         };
         Encoding::little(Number::U8).decode(&mut self.bytes[..filled], out);
         self.held = filled % 2;

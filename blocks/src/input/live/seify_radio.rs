@@ -119,7 +119,7 @@ impl Link for Radio {
             Err(Error::Overrun) => return Ok(Received::Overflow),
             // A real stall is noticed by its length.
             Err(Error::Timeout) => 0,
-            Err(error) => return Err(format!("{error}; check the radio's cable and its power")),
+            Err(error) => return Err(error.to_string()),
         };
         for sample in &mut out[..count] {
             *sample = Complex32::new(tame(sample.re), tame(sample.im));

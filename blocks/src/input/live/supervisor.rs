@@ -189,7 +189,7 @@ impl ReadItems<Complex32> for Supervisor {
         };
         let cause = match session.take(out, PATIENCE) {
             Ok(0) if self.covered.elapsed() < STALL => return Ok(Read::Nothing),
-            Ok(0) => format!("no samples for {} s; check its cable and its power", STALL.as_secs()),
+            Ok(0) => format!("no samples for {} s", STALL.as_secs()),
             Ok(count) => {
                 self.covered = Instant::now();
                 return Ok(Read::Items(count));
