@@ -6,6 +6,7 @@ mod faults;
 mod feeds;
 mod flowgraphs;
 mod harness;
+mod health;
 mod import;
 mod pipes;
 mod settings;

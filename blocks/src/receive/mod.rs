@@ -2,6 +2,7 @@
 
 mod call_tracker;
 mod channelizer;
+mod control_health;
 mod convolutional;
 mod deinterleaver;
 mod descrambler;

@@ -11,6 +11,7 @@ use p25flow_core::{
     stream::{Event, Identity, Time},
 };
 
+use super::control_health::ControlHealth;
 use crate::{
     runtime::{Stepped, report},
     stage_block::Backlog,
@@ -82,6 +83,7 @@ struct Radio {
 
 struct System {
     follower: Follower,
+    health: ControlHealth,
     carriers: BTreeMap<u64, Carrier>,
 }
 
@@ -117,7 +119,9 @@ impl SiteFollower {
                     first as f64 / 1e6
                 );
             }
-            Ok(System { follower, carriers: BTreeMap::new() })
+
+            let name = plan.name.clone().unwrap_or_else(|| format!("of system {number}"));
+            Ok(System { follower, health: ControlHealth::new(name), carriers: BTreeMap::new() })
         };
         let input = |_| {
             let mut input = DefaultCpuReader::default();
@@ -195,9 +199,7 @@ impl System {
         if radios.iter().all(|radio| radio.ended) {
             follower.finish(now, output);
         }
-        for advice in follower.advice() {
-            if advice.is_warning() { tracing::warn!("{advice}") } else { tracing::info!("{advice}") }
-        }
+        self.health.review(follower);
         Ok(())
     }
 }
