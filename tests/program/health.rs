@@ -60,7 +60,7 @@ fn a_folder_and_a_feed_fail_and_recover() {
     let desk = Desk::new();
     desk.run("generate c4fm-voice call.cu8 --seconds 2");
     let mut call = std::fs::read(desk.path("call.cu8")).unwrap();
-    call.extend([128; 480_000]);
+    call.resize(call.len() + 480_000, 128);
 
     let mut server = Server::start(&desk, "decode - --rate 48k --format cu8 --web 0 --exec false", "");
     let mut input = server.child.stdin.take().unwrap();

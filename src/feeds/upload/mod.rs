@@ -113,7 +113,7 @@ fn attempt(
             let folder = claim.set_aside().map_err(trouble)?;
             tracing::warn!("{destination} did not take {name}: {cause}; it is set aside in {}", folder.display());
 
-            let remedy = "check its key and system, then put back the calls that were set aside";
+            let remedy = "mend that, then move the entries in its `refused` folder back to its queue";
             part.fault("refusal", Fault::degraded(format!("the last call was not taken: {cause}"), remedy));
             Ok(())
         }
