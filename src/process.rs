@@ -1,6 +1,7 @@
 //! What the process as a whole needs before and while a flowgraph runs.
 
 use std::{
+    io::IsTerminal,
     sync::{
         Arc, LazyLock,
         atomic::{AtomicBool, Ordering},
@@ -11,7 +12,7 @@ use std::{
 use anyhow::{Context, Result};
 use p25flow::blocks::runtime::Monitor;
 use signal_hook::{
-    consts::{SIGINT, SIGTERM},
+    consts::{SIGHUP, SIGINT, SIGTERM},
     iterator::Signals,
 };
 
@@ -36,9 +37,15 @@ pub fn prepare() -> Result<()> {
     tempfile::tempfile().map(drop).with_context(problem)
 }
 
+/// The signals that end a run in good order, which is what switches a bias tee off.
+fn stopping_signals() -> Vec<i32> {
+    // Under nohup the log is no terminal, and a hang-up is to be ignored.
+    if std::io::stderr().is_terminal() { vec![SIGINT, SIGTERM, SIGHUP] } else { vec![SIGINT, SIGTERM] }
+}
+
 /// Keeps a Ctrl-C or SIGTERM that comes before the run for [`stop_on_signals`], so that open radios get closed.
 pub fn note_signals() -> Result<()> {
-    for signal in [SIGINT, SIGTERM] {
+    for signal in stopping_signals() {
         signal_hook::flag::register(signal, Arc::clone(&SIGNALLED))?;
     }
     Ok(())
@@ -51,7 +58,7 @@ pub fn is_signalled() -> bool {
 
 /// Makes Ctrl-C and SIGTERM end the run in good order. Another, a moment later, ends the process at once.
 pub fn stop_on_signals(monitor: Monitor) -> Result<()> {
-    let mut signals = Signals::new([SIGINT, SIGTERM])?;
+    let mut signals = Signals::new(stopping_signals())?;
     if is_signalled() {
         monitor.stop();
     }

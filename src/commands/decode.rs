@@ -9,7 +9,7 @@ use p25flow::{
     flowgraphs::{Hertz, receivers},
 };
 
-use super::{diagnosis, radio::RadioSettings};
+use super::{diagnosis, inputs, radio::RadioSettings};
 use crate::{
     session::{OutputSettings, Session},
     settings::SystemSettings,
@@ -37,7 +37,9 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let input = args.radio.open()?;
+    let opened = inputs::open_all(std::slice::from_ref(&args.radio))?;
+    let Some(input) = opened.into_iter().flatten().next() else { return Ok(()) };
+
     let mut graph = receivers::channel_for(&input.reader)?;
     graph.set("recorder", "out", args.out)?;
     if let Reader::Iq(_) = input.reader {
