@@ -1,11 +1,49 @@
 //! Project 25 (P25) radio reception as composable FutureSDR blocks.
 //!
+//! - [`main`] is the whole program, with any block types that you add.
 //! - [`decode_samples`] receives samples that are in memory, in either phase.
 //! - [`flowgraphs`] reads, checks and runs flowgraph files, and has the shipped receivers.
 //! - [`blocks`] has the blocks, to connect in Rust beside FutureSDR's own.
 //! - [`core`] has the signal processing, codes, messages and vocoders, with no runtime.
 
+mod commands;
+mod outputs;
+mod process;
+mod session;
+mod settings;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::Parser;
 pub use futuresdr::{self, num_complex::Complex32};
 pub use p25flow_blocks as blocks;
 pub use p25flow_core as core;
 pub use p25flow_flowgraphs::{self as flowgraphs, Config, Frame, FrameContent, decode_samples};
+
+/// Runs the `p25flow` program on this process's arguments, with the block types of `registry`.
+///
+/// Every command can then use them: in flowgraph files, and through `--set BLOCK.type=TYPE`. A type that has the name
+/// of a built-in one takes its place. Call this once, before any thread is started.
+///
+/// ```no_run
+/// use p25flow::flowgraphs::Registry;
+///
+/// fn main() -> std::process::ExitCode {
+///     let mut registry = Registry::builtin();
+///     // registry.add(…);
+///     p25flow::main(registry)
+/// }
+/// ```
+pub fn main(registry: flowgraphs::Registry) -> ExitCode {
+    let command = commands::Cli::parse().command;
+    terminal::start_logging();
+
+    match process::prepare().and_then(|()| command.run(&registry)) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            tracing::error!("{error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}

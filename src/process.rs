@@ -10,7 +10,7 @@ use std::{
 };
 
 use anyhow::{Context, Result};
-use p25flow::blocks::runtime::Monitor;
+use p25flow_blocks::runtime::Monitor;
 use signal_hook::{
     consts::{SIGHUP, SIGINT, SIGTERM},
     iterator::Signals,

@@ -3,16 +3,14 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use p25flow::{
-    blocks::input::Reader,
-    core::stream::Identity,
-    flowgraphs::{Hertz, receivers},
-};
+use p25flow_blocks::input::Reader;
+use p25flow_core::stream::Identity;
+use p25flow_flowgraphs::{Hertz, Registry, receivers};
 
-use super::{diagnosis, inputs, radio::RadioSettings};
+use super::{diagnosis, inputs};
 use crate::{
-    session::{OutputSettings, Session},
-    settings::SystemSettings,
+    session::Session,
+    settings::{OutputSettings, RadioSettings, SystemSettings},
 };
 
 #[derive(clap::Args)]
@@ -36,7 +34,7 @@ pub struct Args {
     output: OutputSettings,
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub fn run(args: Args, registry: &Registry) -> Result<()> {
     let opened = inputs::open_all(std::slice::from_ref(&args.radio))?;
     let Some(input) = opened.into_iter().flatten().next() else { return Ok(()) };
 
@@ -52,9 +50,10 @@ pub fn run(args: Args) -> Result<()> {
     let mut session = Session::new(graph, args.output);
     session.context.catalogues =
         Some(vec![SystemSettings { talkgroups: args.talkgroups, ..Default::default() }.catalogue()?]);
-    (session.seconds, session.live) = (input.seconds(), input.description.live);
+    session.seconds = input.seconds();
+    session.live = input.description.live;
     session.context.inputs.insert(receivers::source_name(0), input);
-    let summary = session.run()?;
+    let summary = session.run(registry)?;
     if summary.is_empty() {
         diagnosis::explain(&summary, &args.radio, Some(args.offset.0));
     }

@@ -8,21 +8,16 @@ use std::{
 };
 
 use anyhow::Result;
-use p25flow::{
-    Complex32,
-    blocks::input::{Description, Input, InputError, Read, ReadItems, Reader},
-    core::{
-        stream::Time,
-        transmit::{BusySite, SiteLayout},
-    },
-    flowgraphs::Hertz,
+use futuresdr::num_complex::Complex32;
+use p25flow_blocks::input::{Description, Input, InputError, Read, ReadItems, Reader};
+use p25flow_core::{
+    stream::Time,
+    transmit::{BusySite, SiteLayout},
 };
+use p25flow_flowgraphs::{Hertz, Registry};
 
 use super::trunk;
-use crate::{
-    session::OutputSettings,
-    settings::{Settings, SystemSettings},
-};
+use crate::settings::{OutputSettings, Settings, SystemSettings};
 
 /// Long enough for each carrier's first calls.
 const LENGTH: Time = Time::from_millis(12_000);
@@ -37,17 +32,23 @@ pub struct Args {
     output: OutputSettings,
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub fn run(args: Args, registry: &Registry) -> Result<()> {
     // What is watched or listened to has to happen at its own pace.
     let live = args.output.play || args.output.web.is_some();
     let mut layout = SiteLayout::default();
-    (layout.rate, layout.carriers, layout.ebn0_db, layout.length) = (480e3, 3, 10.0, (!live).then_some(LENGTH));
+    layout.rate = 480e3;
+    layout.carriers = 3;
+    layout.ebn0_db = 10.0;
+    layout.length = (!live).then_some(LENGTH);
     tracing::info!(
         "generating a noisy site: a control channel, C4FM, LSM, two Phase 2 calls at once, and an encrypted call"
     );
 
     let mut description = Description::default();
-    (description.rate, description.center, description.live) = (Some(layout.rate), Some(layout.center as f64), live);
+    description.name = Some("demo".to_owned());
+    description.rate = Some(layout.rate);
+    description.center = Some(layout.center as f64);
+    description.live = live;
     description.items = layout.length.map(|length| (length.seconds() * layout.rate) as u64);
     let air = Air { site: BusySite::new(layout)?, ready: VecDeque::new(), started: live.then(Instant::now) };
 
@@ -61,9 +62,9 @@ pub fn run(args: Args) -> Result<()> {
     let mut session = trunk::session(&settings, vec![Input { description, reader: Reader::Iq(Box::new(air)) }])?;
     for catalogue in session.context.catalogues.iter_mut().flatten() {
         catalogue.talkgroups =
-            Arc::new(p25flow::blocks::text::Talkgroups::parse(TALKGROUPS, "the demo's talkgroups".as_ref())?.0);
+            Arc::new(p25flow_blocks::text::Talkgroups::parse(TALKGROUPS, "the demo's talkgroups".as_ref())?.0);
     }
-    session.run().map(drop)
+    session.run(registry).map(drop)
 }
 
 /// A generated site, read as a radio would be.

@@ -1,18 +1,17 @@
 //! Working out why nothing decoded, by trying what the recording might really be.
 
-use p25flow::{
-    Complex32, Config, FrameContent,
-    blocks::input::{Format, Input, Read, Reader, likely_format},
-    core::{
-        dsp::{Channelizer, SpectrumHistory},
-        site::find_carriers,
-        stream::{Stage, Time},
-    },
-    decode_samples,
+use futuresdr::num_complex::Complex32;
+use p25flow_blocks::input::{Format, Input, Read, Reader, likely_format};
+use p25flow_core::{
+    dsp::{Channelizer, SpectrumHistory},
+    site::find_carriers,
+    stream::{Stage, Time},
 };
+use p25flow_flowgraphs::Config;
+use p25flow_flowgraphs::FrameContent;
+use p25flow_flowgraphs::decode_samples;
 
-use super::radio::RadioSettings;
-use crate::report::Summary;
+use crate::{outputs::report::Summary, settings::RadioSettings};
 
 /// Rates at which SDR programs commonly record, in kilohertz.
 const RATES: [f64; 30] = [
@@ -94,6 +93,8 @@ fn decodes(samples: &[Complex32], rate: f64, offset: f64) -> bool {
     let mut config = Config::default();
     (config.sample_rate, config.carrier_offset) = (rate, offset);
     // At a rate that is only near the right one, a frame's start decodes and the rest is noise.
-    let sound = |frame: &p25flow::Frame| !matches!(frame.content, FrameContent::Voice(_)) || frame.talkgroup.is_some();
+    let sound = |frame: &p25flow_flowgraphs::Frame| {
+        !matches!(frame.content, FrameContent::Voice(_)) || frame.talkgroup.is_some()
+    };
     decode_samples(samples, &config).is_ok_and(|frames| frames.iter().any(sound))
 }

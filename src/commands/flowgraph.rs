@@ -4,12 +4,9 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use clap::{Args, ValueEnum};
-use p25flow::flowgraphs::{Diagram, Graph, Registry, receivers};
+use p25flow_flowgraphs::{Diagram, Graph, Registry, receivers};
 
-use crate::{
-    session::{OutputSettings, Session},
-    terminal,
-};
+use crate::{session::Session, settings::OutputSettings, terminal};
 
 #[derive(Args)]
 struct FileArgs {
@@ -45,10 +42,10 @@ pub struct RunArgs {
     output: OutputSettings,
 }
 
-pub fn run(args: RunArgs) -> Result<()> {
+pub fn run(args: RunArgs, registry: &Registry) -> Result<()> {
     let graph = args.file.load()?;
     let reports = graph.blocks().any(|(_, kind)| kind == "events");
-    let summary = Session::new(graph, args.output).run()?;
+    let summary = Session::new(graph, args.output).run(registry)?;
     if reports && summary.is_empty() {
         tracing::warn!(
             "nothing was decoded: {}; check the source's rate and the resampler's offset",
@@ -73,11 +70,11 @@ enum Language {
     Dot,
 }
 
-pub fn graph(args: GraphArgs) -> Result<()> {
+pub fn graph(args: GraphArgs, registry: &Registry) -> Result<()> {
     let diagram = if args.format == Language::Dot { Diagram::Dot } else { Diagram::Mermaid };
-    terminal::print(args.file.load()?.draw(&Registry::builtin(), diagram)?)
+    terminal::print(args.file.load()?.draw(registry, diagram)?)
 }
 
-pub fn blocks() -> Result<()> {
-    terminal::print(Registry::builtin().reference())
+pub fn blocks(registry: &Registry) -> Result<()> {
+    terminal::print(registry.reference())
 }

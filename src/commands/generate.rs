@@ -4,20 +4,15 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use clap::{ValueEnum, builder::PossibleValue};
-use p25flow::{
-    blocks::{input::SampleWriter, runtime::Monitor},
-    core::{
-        stream::{Identity, Time},
-        transmit::{BusySite, SiteLayout},
-    },
-    flowgraphs::{Context, Graph, Hertz},
+use p25flow_blocks::{input::SampleWriter, runtime::Monitor};
+use p25flow_core::{
+    stream::{Identity, Time},
+    transmit::{BusySite, SiteLayout},
 };
+use p25flow_flowgraphs::{Context, Graph, Hertz, Registry};
 
-use crate::{
-    process,
-    scene::{Channel, Mode, Scene},
-    terminal,
-};
+use super::scene::{Channel, Mode, Scene};
+use crate::{process, terminal};
 
 /// The level of what is written, against a full scale of 1; peaks stay below that.
 const RMS: f64 = 0.25;
@@ -77,7 +72,7 @@ pub struct Args {
     channel: Channel,
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub fn run(args: Args, registry: &Registry) -> Result<()> {
     ensure!(args.seconds > 0.0 && args.seconds.is_finite(), "--seconds must be more than 0");
     let monitor = Monitor::default();
     process::stop_on_signals(monitor.clone())?;
@@ -101,7 +96,7 @@ pub fn run(args: Args) -> Result<()> {
     graph.add("file", "sample_sink");
     graph.set("file", "path", &args.file)?;
     graph.set("file", "gain", RMS / scene.power().sqrt())?;
-    scene.run(graph, "file", Context::default(), &monitor)?;
+    scene.run(graph, "file", registry, Context::default(), &monitor)?;
     tracing::info!("wrote {}; receive it with: p25flow decode {0} --rate 48k", args.file.display());
     Ok(())
 }

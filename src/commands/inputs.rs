@@ -8,10 +8,9 @@ use std::{
 };
 
 use anyhow::{Result, bail};
-use p25flow::blocks::input::Input;
+use p25flow_blocks::input::Input;
 
-use super::radio::RadioSettings;
-use crate::process;
+use crate::{process, settings::RadioSettings};
 
 /// How often a wait for a pipe looks for Ctrl-C.
 const GLANCE: Duration = Duration::from_millis(50);

@@ -1,12 +1,17 @@
 //! The program's commands.
 
-pub mod decode;
-pub mod demo;
+mod cli;
+mod decode;
+mod demo;
+mod devices;
 mod diagnosis;
-pub mod flowgraph;
-pub mod generate;
-pub mod import;
+mod flowgraph;
+mod generate;
+mod import;
 mod inputs;
-pub mod manual;
-pub mod radio;
-pub mod trunk;
+mod lab;
+mod manual;
+mod scene;
+mod trunk;
+
+pub use cli::Cli;

@@ -3,15 +3,13 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use p25flow::{
-    blocks::input::{Input, Reader},
-    flowgraphs::receivers,
-};
+use p25flow_blocks::input::{Input, Reader};
+use p25flow_flowgraphs::{Registry, receivers};
 
-use super::{diagnosis, inputs, radio::RadioSettings};
+use super::{diagnosis, inputs};
 use crate::{
-    session::{OutputSettings, Session},
-    settings::{Settings, SystemSettings},
+    session::Session,
+    settings::{OutputSettings, RadioSettings, Settings, SystemSettings},
 };
 
 #[derive(clap::Args)]
@@ -30,12 +28,14 @@ pub struct Args {
     output: OutputSettings,
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub fn run(args: Args, registry: &Registry) -> Result<()> {
     let file = args.settings.as_deref().map(Settings::read).transpose()?.unwrap_or_default();
     let mut settings = file.with_flags(args.radio, args.system)?;
-    (settings.out, settings.output) = (args.out.or(settings.out), args.output.over(settings.output));
+    settings.out = args.out.or(settings.out);
+    settings.output = args.output.over(settings.output);
+
     let Some(inputs) = inputs::open_all(&settings.radios)? else { return Ok(()) };
-    let summary = session(&settings, inputs)?.run()?;
+    let summary = session(&settings, inputs)?.run(registry)?;
     if summary.is_empty() {
         diagnosis::explain(&summary, &settings.radios[0], None);
     }
@@ -49,8 +49,9 @@ pub fn session(settings: &Settings, inputs: Vec<Input>) -> Result<Session> {
     session.graph.set("recorder", "out", &settings.out)?;
     session.context.systems = Some(settings.systems.iter().map(SystemSettings::plan).collect::<Result<_>>()?);
     session.context.catalogues = Some(settings.systems.iter().map(SystemSettings::catalogue).collect::<Result<_>>()?);
-    (session.seconds, session.live) =
-        (inputs.first().and_then(Input::seconds), inputs.iter().any(|input| input.description.live));
+    session.seconds = inputs.first().and_then(Input::seconds);
+    session.live = inputs.iter().any(|input| input.description.live);
+
     for (index, (input, radio)) in inputs.into_iter().zip(&settings.radios).enumerate() {
         ensure!(
             matches!(input.reader, Reader::Iq(_)),

@@ -12,7 +12,7 @@ use std::{
 };
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use p25flow::blocks::text::{logged, read_text};
+use p25flow_blocks::text::{logged, read_text};
 use section::{Config, Section};
 use toml::Value;
 

@@ -6,10 +6,7 @@ use super::{
     Section,
     restrictions::{Lists, RDIO, refuse_unknown},
 };
-use crate::{
-    session::OutputSettings,
-    settings::{Settings, SystemSettings},
-};
+use crate::settings::{OutputSettings, Settings, SystemSettings};
 
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');
 const ESCAPED_IN_TOPIC: &AsciiSet = &ESCAPED.remove(b'/');

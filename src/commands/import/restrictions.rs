@@ -1,10 +1,10 @@
 //! What trunk-recorder keeps from being published. An upload whose restrictions cannot all be carried over is left out.
 
-use p25flow::blocks::text::Talkgroups;
+use p25flow_blocks::text::Talkgroups;
 use serde_json::Value;
 
 use super::{Section, section::text};
-use crate::{feeds::Account, settings::SystemSettings};
+use crate::settings::{Account, SystemSettings};
 
 /// The keys of an uploader's lists of talkgroups, the newest spelling first.
 pub(super) struct ListKeys {

@@ -7,7 +7,7 @@ use std::{
 };
 
 use anyhow::Result;
-use p25flow::flowgraphs::Hertz;
+use p25flow_flowgraphs::Hertz;
 use serde_json::{Map, Value};
 
 /// The file being imported.

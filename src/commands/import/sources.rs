@@ -1,9 +1,10 @@
 //! trunk-recorder's sources as radios.
 
-use p25flow::{blocks::input::Format, flowgraphs::Hertz};
+use p25flow_blocks::input::Format;
+use p25flow_flowgraphs::Hertz;
 
 use super::Section;
-use crate::commands::radio::RadioSettings;
+use crate::settings::RadioSettings;
 
 /// Radios that have one name in gr-osmosdr and in SoapySDR.
 const SOAPY: [&str; 5] = ["airspy", "airspyhf", "bladerf", "sdrplay", "uhd"];

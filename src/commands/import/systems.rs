@@ -2,17 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use p25flow::flowgraphs::Hertz;
+use p25flow_flowgraphs::Hertz;
 
 use super::{
     Section,
     restrictions::{self, BROADCASTIFY, Lists, OPENMHZ},
     section::number,
 };
-use crate::{
-    feeds::{Account, CommandLine},
-    settings::{Settings, SystemSettings},
-};
+use crate::settings::{Account, CommandLine, Settings, SystemSettings};
 
 /// Hertz; a control channel below this was written in megahertz.
 const LOWEST_CHANNEL: f64 = 1e6;

@@ -1,0 +1,14 @@
+//! `p25flow devices`.
+
+use anyhow::Result;
+use p25flow_blocks::input;
+
+use crate::terminal;
+
+pub fn run() -> Result<()> {
+    let devices = input::devices();
+    if devices.is_empty() {
+        tracing::info!("no radio was found; plug in an RTL-SDR, HackRF, HydraSDR, bladeRF 1 or Pluto");
+    }
+    terminal::print(devices.iter().map(|device| device.replace(char::is_control, " ") + "\n").collect::<String>())
+}

@@ -1,0 +1,146 @@
+//! Where each system's calls go.
+
+use std::fmt;
+
+use anyhow::{Context, Result, ensure};
+use p25flow_core::stream::Call;
+use ureq::http::Uri;
+
+use super::{Client, Failure, Recording, broadcastify, openmhz, rdio};
+use crate::{
+    outputs::feeds::program,
+    settings::{Account, OutputSettings, Secret, SystemSettings, secret},
+};
+
+/// Characters of a server's answer that are shown.
+const LONGEST_QUOTE: usize = 200;
+/// Bytes in the name of a queue's folder.
+const LONGEST_NAME: usize = 200;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Service {
+    Rdio,
+    OpenMhz,
+    Broadcastify,
+}
+
+impl Service {
+    /// Its table in a settings file, and its own name.
+    fn names(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Rdio => ("rdio", "Rdio Scanner"),
+            Self::OpenMhz => ("openmhz", "OpenMHz"),
+            Self::Broadcastify => ("broadcastify", "Broadcastify Calls"),
+        }
+    }
+}
+
+/// One of our systems at one service. It displays with no key or login.
+pub struct Destination {
+    service: Service,
+    /// Which of our systems it takes.
+    source: usize,
+    pub(super) url: Uri,
+    pub(super) key: Secret,
+    /// The service's name or number for the system.
+    pub(super) system: String,
+    allow: Vec<u32>,
+    deny: Vec<u32>,
+}
+
+/// The destinations that `output` and `systems` name, once it is clear that they have all they need.
+pub fn destinations(output: &OutputSettings, systems: &[SystemSettings]) -> Result<Vec<Destination>> {
+    let unnamed = [SystemSettings::default()];
+    let systems = if systems.is_empty() { &unnamed } else { systems };
+
+    let mut all = Vec::new();
+    for (index, system) in systems.iter().enumerate() {
+        if output.rdio.is_some() || system.rdio.is_some() {
+            let mut account = system.rdio.clone().unwrap_or_default();
+            account.url = account.url.or(output.rdio.clone());
+            account.key = account.key.or(Secret::from_environment(secret::RDIO_KEY)).or(output.rdio_key.clone());
+            ensure!(
+                account.key.is_some(),
+                "Rdio Scanner needs a key; put it in {}, or in `rdio_key` under [output] in the settings file",
+                secret::RDIO_KEY
+            );
+            account.system.get_or_insert(output.rdio_system.unwrap_or(1).saturating_add(index as u32));
+            all.push(Destination::new(Service::Rdio, index, account)?);
+        }
+        if let Some(mut account) = system.openmhz.clone() {
+            account.url.get_or_insert(openmhz::URL.to_owned().into());
+            account.system = account.system.or(system.name.clone());
+            all.push(Destination::new(Service::OpenMhz, index, account)?);
+        }
+        if let Some(mut account) = system.broadcastify.clone() {
+            account.url.get_or_insert(broadcastify::URL.to_owned().into());
+            all.push(Destination::new(Service::Broadcastify, index, account)?);
+        }
+    }
+    Ok(all)
+}
+
+impl Destination {
+    fn new<Id: Default + ToString>(service: Service, source: usize, account: Account<Id>) -> Result<Self> {
+        let (table, name) = service.names();
+        let missing = |key: &str| format!("{name} needs `{key}` under [system.{table}] in the settings file");
+        let key = account.key.filter(|key| !key.reveal().is_empty()).with_context(|| missing("key"))?;
+        let system = account.system.with_context(|| missing("system"))?.to_string();
+        let given = account.url.with_context(|| missing("url"))?;
+        let base = given.reveal().trim_end_matches('/');
+        let url = match service {
+            Service::Rdio => rdio::endpoint(base),
+            Service::OpenMhz => openmhz::endpoint(base, &system),
+            Service::Broadcastify => base.to_owned(),
+        };
+        let is_web = |url: &Uri| {
+            matches!(url.scheme_str(), Some("http" | "https")) && url.host().is_some_and(|host| !host.is_empty())
+        };
+        let url = url.parse().ok().filter(|url| is_web(url) && !base.contains(['?', '#']));
+        let url = url.with_context(|| format!("write the URL of {name} as http[s]://HOST[:PORT][/PATH]"))?;
+        ensure!(
+            service == Service::Rdio || program::exists("ffmpeg"),
+            "{name} takes AAC audio, and ffmpeg, which encodes it, is not on PATH; install ffmpeg"
+        );
+        Ok(Self { service, source, url, key, system, allow: account.allow, deny: account.deny })
+    }
+
+    /// The services file calls by talkgroup, so they have no place for any other kind.
+    pub(super) fn wants(&self, system: u8, call: &Call) -> bool {
+        let listed = |group: u32| (self.allow.is_empty() || self.allow.contains(&group)) && !self.deny.contains(&group);
+        usize::from(system) == self.source && !call.unit_to_unit && call.talkgroup.is_some_and(listed)
+    }
+
+    pub(super) fn send(&self, client: &Client, recording: &Recording) -> Result<(), Failure> {
+        match self.service {
+            Service::Rdio => rdio::send(self, client, recording),
+            Service::OpenMhz => openmhz::send(self, client, recording),
+            Service::Broadcastify => broadcastify::send(self, client, recording),
+        }
+    }
+
+    /// Host and port, without a login.
+    fn server(&self) -> &str {
+        self.url.authority().and_then(|authority| authority.as_str().rsplit('@').next()).unwrap_or_default()
+    }
+
+    /// Names the server too, so that runs which share a folder never send each other's calls astray.
+    pub(super) fn queue_name(&self) -> String {
+        let name = format!("{}-{}-{}{}", self.service.names().0, self.system, self.server(), self.url.path());
+        let safe = |c: char| if c.is_ascii_alphanumeric() || "-.".contains(c) { c } else { '_' };
+        name.chars().map(safe).take(LONGEST_NAME).collect()
+    }
+
+    /// `text`, which the server may have written, as one short line without the key.
+    pub(super) fn quote(&self, text: &str) -> String {
+        let hidden = self.key.hide_in(text);
+        let words: Vec<&str> = hidden.split_whitespace().collect();
+        words.join(" ").trim_end_matches('.').chars().take(LONGEST_QUOTE).collect()
+    }
+}
+
+impl fmt::Display for Destination {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} at {} (system {})", self.service.names().1, self.server(), self.system)
+    }
+}

@@ -1,0 +1,9 @@
+//! Where a run's events go. Each output is given what it needs, and knows nothing of the run itself.
+
+pub mod feeds;
+pub mod listen;
+mod output;
+pub mod report;
+pub mod web;
+
+pub use output::Output;

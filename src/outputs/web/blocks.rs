@@ -1,0 +1,64 @@
+//! The running flowgraph, as the dashboard lists it.
+
+use std::collections::BTreeMap;
+
+use anyhow::Result;
+use p25flow_blocks::runtime::BlockCounts;
+use p25flow_flowgraphs::{Graph, receivers};
+use serde_json::{Value, json};
+
+pub struct Block {
+    pub name: String,
+    pub kind: String,
+    pub inputs: Vec<String>,
+    /// Whether a site follower runs one of these for each carrier.
+    per_carrier: bool,
+}
+
+/// Blocks, each after those that feed it.
+pub struct Diagram(pub Vec<Block>);
+
+/// The blocks of a graph that has been checked, and so has no cycle.
+fn in_order(graph: &Graph, per_carrier: bool) -> Vec<Block> {
+    let inputs =
+        |name: &str| graph.links().iter().filter(|link| link.to() == name).map(|link| link.from().to_owned()).collect();
+    let block = |(name, kind): (&str, &str)| Block {
+        name: name.to_owned(),
+        kind: kind.to_owned(),
+        inputs: inputs(name),
+        per_carrier,
+    };
+    let (mut waiting, mut ordered): (Vec<Block>, Vec<Block>) = (graph.blocks().map(block).collect(), Vec::new());
+    while let Some(next) =
+        waiting.iter().position(|block| block.inputs.iter().all(|input| ordered.iter().any(|done| done.name == *input)))
+    {
+        ordered.push(waiting.remove(next));
+    }
+    ordered
+}
+
+impl Diagram {
+    pub fn new(graph: &Graph) -> Result<Self> {
+        let mut blocks = in_order(graph, false);
+        if let Some(site) = blocks.iter().position(|block| block.kind == "site_follower") {
+            let receiver = graph
+                .text(&blocks[site].name, "receiver")
+                .map_or_else(|| Ok(receivers::channel()?), |path| Graph::read(path.as_ref()))?;
+            let mut chain = receiver.between("resampler", "parser")?;
+            chain.remove("resampler");
+            blocks.splice(site..site, in_order(&chain, true));
+        }
+        Ok(Self(blocks))
+    }
+
+    pub fn with_counts(&self, counts: &BTreeMap<String, BlockCounts>) -> Value {
+        let describe = |block: &Block| {
+            let counts = counts.get(&block.name).copied().unwrap_or_default();
+            json!({
+                "name": block.name, "type": block.kind, "inputs": block.inputs, "per_carrier": block.per_carrier,
+                "items": counts.items, "corrected_bits": counts.corrected_bits,
+            })
+        };
+        self.0.iter().map(describe).collect()
+    }
+}

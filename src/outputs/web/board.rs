@@ -1,0 +1,210 @@
+//! The present state of channels, calls and sites, kept up from events.
+
+use std::collections::BTreeMap;
+
+use p25flow_blocks::recorder::Catalogue;
+use p25flow_core::{
+    site::Site,
+    stream::{Call, ChannelId, Event, Heard, Signal, SignallingKind, Time},
+};
+use serde_json::{Value, json};
+
+use crate::outputs::report::json::rounded;
+
+/// What a rate keeps of its past at each tick: about three seconds' worth.
+const MEMORY: f32 = 0.97;
+/// A carrier counts as a control channel for this long after its last control message.
+const CONTROL_LIFE: Time = Time::from_millis(2000);
+/// A carrier is listed for this long after its signal has gone: beyond the end of its calls.
+const SIGNAL_LIFE: Time = Time::from_millis(4000);
+
+/// A share whose past fades.
+#[derive(Clone, Copy, Default)]
+struct Share {
+    part: f32,
+    whole: f32,
+}
+
+impl Share {
+    fn add(&mut self, part: u32, whole: u32) {
+        (self.part, self.whole) = (self.part + part as f32, self.whole + whole as f32);
+    }
+
+    fn fade(&mut self) {
+        (self.part, self.whole) = (self.part * MEMORY, self.whole * MEMORY);
+    }
+
+    fn value(self) -> Option<f64> {
+        (self.whole > 0.5).then(|| rounded(self.part / self.whole, 4))
+    }
+}
+
+#[derive(Default)]
+struct Carrier {
+    signal: Signal,
+    now: Time,
+    errors: Share,
+    control_messages: Share,
+    last_control: Option<Time>,
+    last_locked: Option<Time>,
+}
+
+impl Carrier {
+    /// A site's follower keeps listening where there was a control channel, which does not make it a channel.
+    fn is_on_the_air(&self) -> bool {
+        self.last_locked.is_some_and(|locked| self.now < locked + SIGNAL_LIFE)
+    }
+
+    fn is_control(&self) -> bool {
+        self.last_control.is_some_and(|heard| self.now < heard + CONTROL_LIFE)
+    }
+}
+
+struct OpenCall {
+    id: u32,
+    /// The event that last described it.
+    event: Event,
+    call: Call,
+    frames: u32,
+}
+
+#[derive(Default, serde::Serialize)]
+struct Totals {
+    calls: u64,
+    encrypted_calls: u64,
+    voice_frames: u64,
+    control_messages: u64,
+    damaged_control_messages: u64,
+}
+
+#[derive(Default)]
+pub struct Board {
+    catalogues: Vec<Catalogue>,
+    carriers: BTreeMap<(u8, Option<u64>), Carrier>,
+    calls: BTreeMap<ChannelId, OpenCall>,
+    sites: BTreeMap<u8, Site>,
+    started: u32,
+    totals: Totals,
+    ended: bool,
+}
+
+impl Board {
+    pub fn new(catalogues: Vec<Catalogue>) -> Self {
+        Self { catalogues, ..Self::default() }
+    }
+
+    pub fn end(&mut self) {
+        self.ended = true;
+    }
+
+    /// The number and the talkgroup of the call that is open on `channel`.
+    pub fn call_on(&self, channel: ChannelId) -> Option<(u32, u32)> {
+        self.calls.get(&channel).map(|open| (open.id, open.call.talkgroup.unwrap_or(0)))
+    }
+
+    pub fn hear(&mut self, event: &Event) {
+        self.follow_carrier(event);
+        let site = self.sites.entry(event.system).or_insert_with(|| Site::new(&[]));
+        match &event.heard {
+            Heard::Nac(nac) => site.hear_nac(*nac),
+            Heard::Message { message, certain: true, .. } if message.is_site_fact() => {
+                site.hear(event.time, message, &mut Vec::new())
+            }
+            Heard::Tick(signal) if signal.modulation.is_some() => site.advance(event.time, &mut Vec::new()),
+            Heard::CallActive(call) => {
+                let open = self.calls.entry(event.channel()).or_insert_with(|| {
+                    self.started = self.started.wrapping_add(1);
+                    OpenCall { id: self.started, event: *event, call: *call, frames: 0 }
+                });
+                open.call = *call;
+            }
+            Heard::Voice(_) => {
+                self.totals.voice_frames += 1;
+                self.calls.entry(event.channel()).and_modify(|open| open.frames += 1);
+            }
+            Heard::Call(call) => {
+                self.calls.remove(&event.channel());
+                self.totals.calls += 1;
+                self.totals.encrypted_calls += u64::from(call.encrypted);
+            }
+            _ => {}
+        }
+    }
+
+    fn follow_carrier(&mut self, event: &Event) {
+        let key = (event.system, event.frequency);
+        match event.heard {
+            // The carrier has been closed. A call that the recorder turned down late has had no end of its own.
+            Heard::Tick(signal) if signal == Signal::default() => {
+                self.carriers.remove(&key);
+                self.calls.retain(|_, open| (open.event.system, open.event.frequency) != key);
+            }
+            Heard::Tick(signal) => {
+                let carrier = self.carriers.entry(key).or_default();
+                carrier.signal = signal;
+                carrier.now = event.time;
+                if signal.modulation.is_some() {
+                    carrier.last_locked = Some(event.time);
+                }
+                carrier.errors.fade();
+                carrier.control_messages.fade();
+            }
+            _ => {
+                let Some(carrier) = self.carriers.get_mut(&key) else { return };
+                carrier.errors.add(event.errors.corrected, event.errors.checked);
+                match event.heard {
+                    Heard::Tsbk(_) | Heard::Message { via: SignallingKind::Lcch | SignallingKind::Packet, .. } => {
+                        carrier.control_messages.add(1, 1);
+                        (carrier.last_control, self.totals.control_messages) =
+                            (Some(event.time), self.totals.control_messages + 1);
+                    }
+                    Heard::Damaged(SignallingKind::Tsbk | SignallingKind::Lcch) => {
+                        carrier.control_messages.add(0, 1);
+                        self.totals.damaged_control_messages += 1;
+                    }
+                    _ => {}
+                }
+            }
+        }
+    }
+
+    fn describe_call(&self, OpenCall { id, event, call, frames }: &OpenCall) -> Value {
+        let catalogue = self.catalogues.get(usize::from(event.system));
+        let source =
+            |&unit: &u32| json!({ "unit": unit, "name": catalogue.and_then(|catalogue| catalogue.units.name(unit)) });
+        json!({
+            "id": id, "system": event.system, "frequency": event.frequency, "slot": event.slot,
+            "talkgroup": call.talkgroup, "talkgroup_tag": call.talkgroup_tag, "unit_to_unit": call.unit_to_unit,
+            "sources": call.sources.iter().map(source).collect::<Value>(),
+            "encrypted": call.encrypted, "emergency": call.emergency, "seconds": f64::from(*frames) / 50.0,
+        })
+    }
+
+    /// What `/api/status` gives, apart from the band and the blocks.
+    pub fn status(&self) -> Value {
+        let channel = |(&(system, frequency), carrier): (&(u8, Option<u64>), &Carrier)| {
+            let (signal, locked) = (carrier.signal, carrier.signal.modulation.is_some());
+            json!({
+                "system": system, "frequency": frequency, "control": carrier.is_control(),
+                "modulation": signal.modulation, "phase": signal.modulation.map(|modulation| modulation.phase()),
+                "quality": signal.quality(), "error_rate": carrier.errors.value().filter(|_| locked),
+                "snr_db": locked.then(|| rounded(signal.snr_db, 1)),
+                "frequency_error": locked.then(|| rounded(signal.frequency_error, 0)),
+            })
+        };
+        let site = |(&system, site): (&u8, &Site)| {
+            let control = self.carriers.iter().find(|((other, _), carrier)| *other == system && carrier.is_control());
+            json!({
+                "system": system, "name": self.catalogues.get(usize::from(system)).and_then(|catalogue| catalogue.name.as_ref()),
+                "decoded": control.and_then(|(_, carrier)| carrier.control_messages.value()), "facts": site.summary(),
+            })
+        };
+        let channels = self.carriers.iter().filter(|(_, carrier)| carrier.is_on_the_air());
+        json!({
+            "type": "status", "ended": self.ended, "totals": self.totals,
+            "channels": channels.map(channel).collect::<Value>(),
+            "calls": self.calls.values().map(|open| self.describe_call(open)).collect::<Value>(),
+            "sites": self.sites.iter().map(site).collect::<Value>(),
+        })
+    }
+}

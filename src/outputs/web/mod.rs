@@ -1,0 +1,172 @@
+//! The dashboard: one page, and the API under it.
+//!
+//! The receiver only updates the [`Board`] and hands things to queues that never fill; all else is on other threads.
+
+mod blocks;
+mod board;
+mod guard;
+mod history;
+mod lock;
+mod metrics;
+mod plots;
+mod routes;
+mod shared;
+mod socket;
+
+use std::{
+    net::{SocketAddr, TcpListener, ToSocketAddrs},
+    path::Path,
+    sync::{Arc, Mutex, mpsc},
+    time::Duration,
+};
+
+use anyhow::{Context, Result};
+use axum::extract::ws::Message;
+use blocks::Diagram;
+use board::Board;
+use guard::Guard;
+use history::History;
+use lock::lock;
+use p25flow_blocks::{recorder::Catalogue, runtime::Monitor};
+use p25flow_core::stream::{Event, Heard, Speech};
+use p25flow_flowgraphs::{Graph, StreamInfo};
+use plots::Plots;
+use serde_json::json;
+use shared::Shared;
+use tokio::sync::broadcast;
+
+use super::Output;
+use crate::settings::{OutputSettings, WEB_ADDRESS};
+
+/// Messages that a client may fall behind by before it misses some: about a second of a busy site.
+const BACKLOG: usize = 2048;
+
+fn resolve(address: &str) -> Result<SocketAddr> {
+    let whole = if address.parse::<u16>().is_ok() { format!("127.0.0.1:{address}") } else { address.to_owned() };
+    let resolved = whole.to_socket_addrs().ok().and_then(|mut addresses| addresses.next());
+    resolved.with_context(|| format!("{address:?} is no address for --web; write a port, or one such as {WEB_ADDRESS}"))
+}
+
+/// The receiver's end of the dashboard.
+pub struct Dashboard {
+    shared: Arc<Shared>,
+    /// The records of calls that are still to be indexed.
+    records: mpsc::Sender<String>,
+}
+
+impl Dashboard {
+    /// Starts the server, if `settings` ask for one. `folder` is where `graph` records calls, if it does.
+    pub fn start(
+        settings: &OutputSettings,
+        graph: &Graph,
+        catalogues: Vec<Catalogue>,
+        folder: Option<&Path>,
+        monitor: &Monitor,
+    ) -> Result<Option<Self>> {
+        let Some(address) = &settings.web else { return Ok(None) };
+        let address = resolve(address)?;
+        let guard = Guard::new(address, settings.web_token.as_ref())?;
+
+        let listener = TcpListener::bind(address)
+            .with_context(|| format!("cannot serve on {address}; choose another address for --web"))?;
+        let address = listener.local_addr()?;
+
+        let diagram = Diagram::new(graph)?;
+        let shared = Arc::new(Shared {
+            board: Mutex::new(Board::new(catalogues)),
+            plots: Arc::new(Mutex::new(Plots::new(&diagram))),
+            history: Mutex::new(History::open(folder)?),
+            clients: broadcast::channel(BACKLOG).0,
+            monitor: monitor.clone(),
+            diagram,
+            guard,
+        });
+
+        let (records, unindexed) = mpsc::channel();
+        let indexer = shared.clone();
+        std::thread::spawn(move || index(&indexer, &unindexed));
+        serve(listener, shared.clone())?;
+
+        let query = if shared.guard.has_token() { "?token=… (add your token)" } else { "" };
+        tracing::info!("dashboard at http://{address}/{query}");
+        Ok(Some(Self { shared, records }))
+    }
+
+    /// What is to be told of each block's stream as the block is made.
+    pub fn on_built(&self) -> impl FnMut(&str, StreamInfo) + Send + use<> {
+        let plots = self.shared.plots.clone();
+        move |block, stream| lock(&plots).describe(block, stream)
+    }
+
+    fn send_speech(&self, speech: Speech, call: u32, talkgroup: u32) {
+        let mut octets = Vec::new();
+        octets.extend(call.to_le_bytes());
+        octets.extend(talkgroup.to_le_bytes());
+        octets.extend(speech.samples.iter().flat_map(|sample| sample.to_le_bytes()));
+        _ = self.shared.clients.send(Message::binary(octets));
+    }
+}
+
+/// Answers requests on a thread of its own.
+fn serve(listener: TcpListener, shared: Arc<Shared>) -> Result<()> {
+    listener.set_nonblocking(true)?;
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+
+    let server = async {
+        tokio::spawn(socket::publish(shared.clone()));
+        axum::serve(tokio::net::TcpListener::from_std(listener)?, routes::router(shared)).await
+    };
+    std::thread::spawn(move || {
+        if let Err(error) = runtime.block_on(server) {
+            tracing::warn!("the dashboard has stopped: {error}");
+        }
+    });
+    Ok(())
+}
+
+/// Brings the index up to date with the folder, then adds each call as it is saved.
+fn index(shared: &Shared, records: &mpsc::Receiver<String>) {
+    let warn = |error: anyhow::Error| tracing::warn!("the dashboard's history is incomplete: {error:#}");
+    history::catch_up(&shared.history).unwrap_or_else(warn);
+    shared.tell_clients(&json!({ "type": "history" }));
+    for record in records {
+        lock(&shared.history).add(&[Path::new(&record).to_owned()]).unwrap_or_else(warn);
+        shared.tell_clients(&json!({ "type": "history" }));
+    }
+}
+
+impl Output for Dashboard {
+    fn hear(&mut self, events: &[Event]) -> Result<()> {
+        let mut board = lock(&self.shared.board);
+        let has_clients = self.shared.clients.receiver_count() > 0;
+
+        for event in events {
+            board.hear(event);
+            match &event.heard {
+                Heard::Call(call) => {
+                    if let Some(record) = call.record {
+                        _ = self.records.send(record.to_string());
+                    }
+                }
+                Heard::Voice(frame) if has_clients => {
+                    if let (Some(speech), Some((call, talkgroup))) = (frame.speech, board.call_on(event.channel())) {
+                        self.send_speech(speech, call, talkgroup);
+                    }
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(self: Box<Self>) -> Result<()> {
+        lock(&self.shared.board).end();
+        if !self.shared.monitor.is_stopping() {
+            tracing::info!("the input has ended; the dashboard stays until Ctrl-C");
+        }
+        while !self.shared.monitor.is_stopping() {
+            std::thread::sleep(Duration::from_millis(50));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,161 @@
+//! The spectrum, constellations and eye diagrams, gathered only while a client watches.
+
+use std::{
+    any::Any,
+    collections::BTreeMap,
+    sync::{Arc, Mutex},
+};
+
+use futuresdr::num_complex::Complex32;
+use p25flow_blocks::runtime::Probe;
+use p25flow_core::stream::{Symbols, Waveform};
+use p25flow_flowgraphs::StreamInfo;
+use rustfft::Fft;
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::{blocks::Diagram, lock::lock};
+
+pub const BINS: usize = 1024;
+/// Spectra averaged in each line of the waterfall.
+const AVERAGED: usize = 8;
+/// Points drawn for each symbol of an eye diagram, and the symbols drawn.
+const EYE_POINTS: usize = 8;
+const EYE_SYMBOLS: usize = 64;
+
+#[derive(Clone, Copy, Serialize)]
+pub struct Band {
+    rate: f64,
+    center: Option<f64>,
+}
+
+/// The latest of what the plots are made from.
+#[derive(Default)]
+pub struct Plots {
+    pub band: Option<Band>,
+    /// The block that gives the band: the one before the first resampler or channelizer.
+    band_block: Option<String>,
+    /// The blocks that give symbols, and whether each is an equaliser.
+    symbol_blocks: BTreeMap<String, bool>,
+    fresh: Fresh,
+}
+
+#[derive(Default)]
+pub struct Fresh {
+    samples: Vec<Complex32>,
+    /// By carrier, a run before the equaliser and one after.
+    runs: BTreeMap<Option<u64>, [Option<Box<Symbols>>; 2]>,
+}
+
+impl Plots {
+    pub fn new(diagram: &Diagram) -> Self {
+        let first = diagram.0.iter().find(|block| ["resampler", "channelizer"].contains(&block.kind.as_str()));
+        let gives_symbols =
+            diagram.0.iter().filter(|block| block.kind == "equaliser" || block.kind.ends_with("demodulator"));
+        Self {
+            band_block: first.and_then(|block| block.inputs.first().cloned()),
+            symbol_blocks: gives_symbols.map(|block| (block.name.clone(), block.kind == "equaliser")).collect(),
+            ..Self::default()
+        }
+    }
+
+    /// Takes what is known of a block's output.
+    pub fn describe(&mut self, block: &str, stream: StreamInfo) {
+        if self.band_block.as_deref() == Some(block) {
+            self.band = stream.rate.map(|rate| Band { rate, center: stream.center });
+        }
+    }
+
+    /// What has come since the last time.
+    pub fn take(&mut self) -> Fresh {
+        std::mem::take(&mut self.fresh)
+    }
+}
+
+/// Fills [`Plots`] from the receiver's thread.
+pub struct Gatherer(pub Arc<Mutex<Plots>>);
+
+impl Probe for Gatherer {
+    fn item(&mut self, block: &str, frequency: Option<u64>, item: &dyn Any) {
+        let Some(run) = item.downcast_ref::<Symbols>().filter(|run| run.points.len() == Symbols::CAPACITY) else {
+            return;
+        };
+        let plots = &mut *lock(&self.0);
+        if let Some(&after) = plots.symbol_blocks.get(block) {
+            plots.fresh.runs.entry(frequency).or_default()[usize::from(after)].get_or_insert_with(|| Box::new(*run));
+        }
+    }
+
+    fn samples(&mut self, block: &str, _: Option<u64>, samples: &[Complex32]) {
+        let plots = &mut *lock(&self.0);
+        if plots.band_block.as_deref() == Some(block) {
+            let room = BINS * AVERAGED - plots.fresh.samples.len();
+            plots.fresh.samples.extend(samples.iter().take(room));
+        }
+    }
+}
+
+impl Fresh {
+    /// The `plots` message, if there is anything new. `fft` has [`BINS`] points.
+    pub fn to_json(&self, fft: &dyn Fft<f32>) -> Option<Value> {
+        let points = |run: &Option<Box<Symbols>>| {
+            run.as_ref()
+                .map(|run| run.points.iter().flat_map(|point| [point.re, point.im]).map(hundredths).collect::<Vec<_>>())
+        };
+        let channel = |(frequency, [before, after]): (_, &[Option<Box<Symbols>>; 2])| json!({ "frequency": frequency, "before": points(before), "after": points(after), "eye": before.as_deref().map(eye) });
+        let channels: Vec<Value> = self.runs.iter().map(channel).collect();
+        let spectrum = (self.samples.len() >= BINS).then(|| self.spectrum(fft));
+        (spectrum.is_some() || !channels.is_empty())
+            .then(|| json!({ "type": "plots", "spectrum": spectrum, "channels": channels }))
+    }
+
+    /// Decibels from full scale, from the bottom of the band to the top.
+    fn spectrum(&self, fft: &dyn Fft<f32>) -> Vec<i16> {
+        let (mut powers, pieces) = ([0.0; BINS], self.samples.chunks_exact(BINS));
+        let scale = 4.0 / (pieces.len() * BINS * BINS) as f32;
+        for piece in pieces {
+            let hann = |(index, sample): (usize, &Complex32)| {
+                sample * (std::f32::consts::PI * index as f32 / BINS as f32).sin().powi(2)
+            };
+            let mut bins: Vec<Complex32> = piece.iter().enumerate().map(hann).collect();
+            fft.process(&mut bins);
+            powers.iter_mut().zip(bins).for_each(|(power, bin)| *power += bin.norm_sqr() * scale);
+        }
+        powers.rotate_left(BINS / 2);
+        powers.iter().map(|power| (10.0 * power.max(1e-20).log10()).round() as i16).collect()
+    }
+}
+
+fn hundredths(value: f32) -> i16 {
+    (100.0 * value).round() as i16
+}
+
+/// The phase change over the last symbol, in degrees, [`EYE_POINTS`] times a symbol.
+fn eye(run: &Symbols) -> Vec<i16> {
+    const REACH: usize = 5;
+    let samples = &run.waveform.samples;
+    if samples.is_empty() {
+        // Without a waveform, only the instants of decision are known.
+        let degrees: Vec<f32> = run.points.iter().map(|point| point.arg().to_degrees()).collect();
+        let line = |pair: &[f32]| {
+            std::array::from_fn::<_, EYE_POINTS, _>(|step| {
+                (pair[0] + (pair[1] - pair[0]) * step as f32 / EYE_POINTS as f32) as i16
+            })
+        };
+        return degrees.windows(2).take(EYE_SYMBOLS).flat_map(line).collect();
+    }
+    // A windowed sinc both interpolates and narrows the waveform to the width of a receive filter.
+    let at = |place: f32| -> Complex32 {
+        let weight = |distance: f32| {
+            let angle = std::f32::consts::PI * distance;
+            (if distance == 0.0 { 0.66 } else { (0.66 * angle).sin() / angle })
+                * (angle / (2 * REACH + 2) as f32).cos().powi(2)
+        };
+        (place as usize - REACH..=place as usize + REACH)
+            .map(|index| samples[index] * weight(index as f32 - place))
+            .sum()
+    };
+    let places =
+        (0..EYE_SYMBOLS * EYE_POINTS).map(|step| (2 * Waveform::MARGIN) as f32 + 2.0 * step as f32 / EYE_POINTS as f32);
+    places.map(|place| (at(place) * at(place - 2.0).conj()).arg().to_degrees() as i16).collect()
+}

@@ -1,0 +1,18 @@
+//! What a settings file says of an upload service.
+
+use serde::{Deserialize, Serialize};
+
+use super::Secret;
+
+/// A `[system.rdio]`, `[system.openmhz]` or `[system.broadcastify]` table. `Id` is how the service names a system.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Account<Id: Default> {
+    pub url: Option<Secret>,
+    pub key: Option<Secret>,
+    pub system: Option<Id>,
+    /// Upload only these talkgroups.
+    pub allow: Vec<u32>,
+    /// Do not upload these talkgroups.
+    pub deny: Vec<u32>,
+}

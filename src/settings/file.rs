@@ -1,0 +1,147 @@
+//! The settings of `p25flow trunk`: a TOML file, with the flags laid over it.
+
+use std::{
+    collections::BTreeSet,
+    path::{Path, PathBuf},
+};
+
+use anyhow::{Result, anyhow, ensure};
+use p25flow_blocks::text::{logged, read_text};
+use serde::{Deserialize, Serialize};
+use unicode_normalization::UnicodeNormalization;
+
+use super::{Destination, OutputSettings, RadioSettings, SystemSettings, UNNAMED_SYSTEM, mistakes};
+
+/// The newest format that this release reads.
+pub const VERSION: i64 = 1;
+const MOST_BYTES: usize = 1 << 20;
+
+/// A settings file.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Settings {
+    pub version: Option<i64>,
+    /// The folder for recordings.
+    pub out: Option<PathBuf>,
+    pub output: OutputSettings,
+    #[serde(rename = "radio")]
+    pub radios: Vec<RadioSettings>,
+    #[serde(rename = "system")]
+    pub systems: Vec<SystemSettings>,
+}
+
+impl Settings {
+    /// Reads a file. Paths in it are taken from its own folder.
+    pub fn read(path: &Path) -> Result<Self> {
+        let decoded = read_text(path)?;
+        let text = logged((decoded.text, decoded.warnings));
+        let name = path.display();
+        ensure!(text.len() <= MOST_BYTES, "{name}: a settings file may have at most 1 MiB; is this the right file?");
+        ensure!(
+            !text.trim_start().starts_with('{'),
+            "{name}: this is JSON; `p25flow import` turns a trunk-recorder config.json into settings"
+        );
+
+        let explain = |error: toml::de::Error| {
+            let (line, problem) = mistakes::explain(&error, &text);
+            anyhow!("{name}:{line}: {problem}")
+        };
+
+        // A newer file may have any other fields, so its version is read first.
+        let version = text.parse::<toml::Table>().map_err(explain)?.get("version").and_then(toml::Value::as_integer);
+        ensure!(version.is_some(), "{name}:1: a settings file starts with `version = {VERSION}`, with no quotes");
+        ensure!(
+            version == Some(VERSION),
+            "{name}: this release reads version {VERSION} only; a newer p25flow may read this file"
+        );
+
+        let mut settings: Self = toml::from_str(&text).map_err(explain)?;
+        settings.start_from(&path.with_file_name(""));
+        Ok(settings)
+    }
+
+    /// Takes every relative path from `folder`.
+    fn start_from(&mut self, folder: &Path) {
+        let mut paths = Vec::from_iter(&mut self.out);
+        for radio in self.radios.iter_mut().filter(|radio| radio.is_file()) {
+            paths.extend(&mut radio.input);
+        }
+        for system in &mut self.systems {
+            paths.extend(&mut system.talkgroups);
+            paths.extend(&mut system.units);
+            paths.extend(&mut system.band_plan);
+        }
+        if let Some(Destination::Path(pipe)) = &mut self.output.listen {
+            paths.push(pipe);
+        }
+
+        for path in paths {
+            *path = folder.join(&path);
+        }
+        if let Some(command) = &mut self.output.exec {
+            command.start_from(folder);
+        }
+    }
+
+    /// Lays flags over the first radio and the first system, and names any system that has no name.
+    pub fn with_flags(mut self, radio: RadioSettings, system: SystemSettings) -> Result<Self> {
+        self.radios.resize(self.radios.len().max(1), RadioSettings::default());
+        self.systems.resize(self.systems.len().max(1), SystemSettings::default());
+        self.radios[0] = radio.over(self.radios[0].clone());
+        self.systems[0] = system.over(self.systems[0].clone());
+
+        let mut names = BTreeSet::new();
+        let several = self.systems.len() > 1;
+        for (index, system) in self.systems.iter_mut().enumerate() {
+            let name = system_name(system.name.as_deref(), index);
+            ensure!(names.insert(name.clone()), "two systems are named {name:?}; give each a `name` of its own");
+            ensure!(
+                !several || !system.control.is_empty(),
+                "with several systems, each needs its `control` frequencies; {name:?} has none"
+            );
+            system.name = Some(name);
+        }
+        Ok(self)
+    }
+}
+
+fn system_name(given: Option<&str>, index: usize) -> String {
+    match given.unwrap_or_default().trim() {
+        "" if index == 0 => UNNAMED_SYSTEM.to_owned(),
+        "" => format!("{UNNAMED_SYSTEM}-{}", index + 1),
+        // An accent typed as a mark of its own must not give the system a second folder.
+        name => name.nfc().collect(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use p25flow_flowgraphs::Hertz;
+
+    use super::*;
+
+    /// The settings in `text`, and the folder that they were read from.
+    fn read(text: &str) -> (Settings, PathBuf) {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("settings.toml"), text).unwrap();
+        (Settings::read(&folder.path().join("settings.toml")).unwrap(), folder.path().to_owned())
+    }
+
+    #[test]
+    fn version_1_still_opens_and_debug_output_shows_no_key() {
+        let (settings, folder) = read(include_str!("../../tests/fixtures/settings_v1.toml"));
+        assert!(!format!("{settings:?}").contains("sesame"));
+        assert_eq!((settings.radios[0].rate, settings.radios[0].ppm), (Some(Hertz(240e3)), Some(-2.0)));
+        assert_eq!(settings.systems[0].control, [Hertz(851_962_500.0), Hertz(851_925_000.0)]);
+        assert_eq!(settings.systems[0].broadcastify.as_ref().unwrap().system, Some(42));
+        assert_eq!(settings.out, Some(folder.join("recordings")));
+        assert_eq!(settings.output.exec, format!("'{}/./hook' --quiet", folder.display()).parse().ok());
+    }
+
+    #[test]
+    fn the_example_in_the_docs_loads() {
+        let example = include_str!("../../docs/settings.md").split("```").find_map(|block| block.strip_prefix("toml"));
+        let settings = read(example.unwrap()).0.with_flags(Default::default(), Default::default()).unwrap();
+        assert_eq!((settings.radios.len(), settings.systems.len()), (2, 2));
+    }
+}

@@ -1,0 +1,20 @@
+//! What the user asks for, in flags and in a settings file. Nothing here knows how it is carried out.
+
+mod account;
+mod command_line;
+mod destination;
+mod file;
+mod mistakes;
+mod output;
+mod radio;
+pub mod secret;
+mod system;
+
+pub use account::Account;
+pub use command_line::CommandLine;
+pub use destination::Destination;
+pub use file::{Settings, VERSION};
+pub use output::{OutputSettings, WEB_ADDRESS};
+pub use radio::RadioSettings;
+pub use secret::Secret;
+pub use system::{SystemSettings, UNNAMED_SYSTEM};

@@ -1,0 +1,100 @@
+//! One system that is followed.
+
+use std::{path::PathBuf, sync::Arc};
+
+use anyhow::{Context, Result};
+use clap::Args;
+use p25flow_blocks::{
+    SystemPlan,
+    recorder::Catalogue,
+    text::{Talkgroups, UnitNames, logged, read_band_plans},
+};
+use p25flow_flowgraphs::Hertz;
+use serde::{Deserialize, Serialize};
+
+use super::Account;
+
+/// The name of a system that has been given none.
+pub const UNNAMED_SYSTEM: &str = "p25";
+
+/// One trunked system. These are flags, and a `[[system]]` table of a settings file.
+#[derive(Args, Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[command(next_help_heading = "System")]
+pub struct SystemSettings {
+    /// Where the control channel may be; without it, the band is searched
+    #[arg(long, value_name = "HZ", value_delimiter = ',')]
+    pub control: Vec<Hertz>,
+    /// The system's short name, which names its folder [default: p25]
+    #[arg(long = "system", value_name = "NAME")]
+    pub name: Option<String>,
+    /// Talkgroup names, as RadioReference or trunk-recorder keep them
+    #[arg(long, value_name = "CSV")]
+    pub talkgroups: Option<PathBuf>,
+    /// Unit names
+    #[arg(long, value_name = "CSV")]
+    pub units: Option<PathBuf>,
+    /// Band plans to use in place of those that the site announces
+    #[arg(long, value_name = "CSV")]
+    pub band_plan: Option<PathBuf>,
+    /// Record only these talkgroups, and patches that hold one
+    #[arg(long, value_name = "TALKGROUPS", value_delimiter = ',')]
+    pub allow: Vec<u32>,
+    /// Do not record these talkgroups
+    #[arg(long, value_name = "TALKGROUPS", value_delimiter = ',')]
+    pub deny: Vec<u32>,
+    #[arg(skip)]
+    pub rdio: Option<Account<u32>>,
+    #[arg(skip)]
+    pub openmhz: Option<Account<String>>,
+    #[arg(skip)]
+    pub broadcastify: Option<Account<u32>>,
+}
+
+impl SystemSettings {
+    /// These flags laid over what a settings `file` has.
+    pub fn over(self, file: Self) -> Self {
+        fn either<T>(flag: Vec<T>, file: Vec<T>) -> Vec<T> {
+            if flag.is_empty() { file } else { flag }
+        }
+        Self {
+            control: either(self.control, file.control),
+            name: self.name.or(file.name),
+            talkgroups: self.talkgroups.or(file.talkgroups),
+            units: self.units.or(file.units),
+            band_plan: self.band_plan.or(file.band_plan),
+            allow: either(self.allow, file.allow),
+            deny: either(self.deny, file.deny),
+            ..file
+        }
+    }
+
+    /// What the site follower needs.
+    pub fn plan(&self) -> Result<SystemPlan> {
+        let mut plan = SystemPlan::default();
+        plan.name = self.name.clone();
+        for frequency in &self.control {
+            plan.control.push(frequency.on_the_air().context("control")?.round() as u64);
+        }
+        if let Some(path) = &self.band_plan {
+            plan.band_plans = logged(read_band_plans(path)?);
+        }
+        Ok(plan)
+    }
+
+    /// What the recorder needs.
+    pub fn catalogue(&self) -> Result<Catalogue> {
+        let mut catalogue = Catalogue::default();
+        catalogue.name = self.name.clone();
+        catalogue.allow = self.allow.iter().copied().collect();
+        catalogue.deny = self.deny.iter().copied().collect();
+
+        if let Some(path) = &self.talkgroups {
+            catalogue.talkgroups = Arc::new(logged(Talkgroups::read(path)?));
+        }
+        if let Some(path) = &self.units {
+            catalogue.units = Arc::new(logged(UnitNames::read(path)?));
+        }
+        Ok(catalogue)
+    }
+}
