@@ -9,8 +9,10 @@
 //! calling thread, with FutureSDR's control port off.
 
 mod channel;
+mod command;
 mod experiment;
 pub mod input;
+mod plausible;
 mod radio_health;
 mod receive;
 pub mod recorder;
@@ -26,12 +28,13 @@ mod wire;
 mod zeromq;
 
 pub use channel::*;
+pub use command::{CommandBlock, Program};
 pub use experiment::*;
 pub use receive::*;
 pub use recorder::Recorder;
 pub use sink::{Collected, EventSink, ItemSink, SampleSink, WriteItems};
 pub use source::{DibitSource, ItemSource, SampleSource, VoiceSource};
 pub use stage_block::StageBlock;
-pub use tap::TapInfo;
+pub use tap::{TapFile, TapInfo};
 pub use transmit::*;
 pub use wire::Wire;

@@ -73,34 +73,74 @@ impl<T: Wire> ItemSink<T> {
 impl<T: Wire> ItemSource<T> {
     /// A source of the items in a tap file, and what the file tells of them. A last item that was cut off is dropped.
     pub fn replay(path: &Path) -> Result<(Self, TapInfo)> {
-        let name = path.display().to_string();
-        let (mut file, mut line) =
-            (BufReader::new(File::open(path).with_context(|| format!("cannot read {name}"))?), Vec::new());
-        file.by_ref()
-            .take(LONGEST_HEADER)
-            .read_until(b'\n', &mut line)
-            .with_context(|| format!("cannot read {name}"))?;
-        let header: Header = serde_json::from_slice(&line)
-            .ok()
-            .with_context(|| format!("{name} is not a tap file; a `source` block reads recordings"))?;
-        ensure!(
-            header.p25flow_tap == VERSION,
-            "{name} is a version {} tap file; a newer p25flow may read it",
-            header.p25flow_tap
-        );
-        ensure!(header.item == T::NAME, "{name} holds other items; set item = {:?}", header.item);
-        let mut unpacker = Unpacker::default();
-        let source = Self::from_fn(move |room| {
-            loop {
-                if let count @ 1.. = unpacker.unpack(room).with_context(|| format!("{name} is damaged"))? {
-                    return Ok(Read::Items(count));
-                }
-                let octets = file.fill_buf().with_context(|| format!("cannot read {name}"))?;
-                let length @ 1.. = octets.len() else { return Ok(Read::End) };
-                unpacker.feed(octets);
-                file.consume(length);
-            }
+        let mut tap = TapFile::open(path)?
+            .with_context(|| format!("{} is not a tap file; a `source` block reads recordings", path.display()))?;
+        tap.require::<T>()?;
+
+        let info = tap.info();
+        let source = Self::from_fn(move |room| match tap.read(room)? {
+            0 => Ok(Read::End),
+            count => Ok(Read::Items(count)),
         });
-        Ok((source, header.info))
+        Ok((source, info))
+    }
+}
+
+/// A tap file that is open for reading.
+pub struct TapFile {
+    name: String,
+    header: Header,
+    file: BufReader<File>,
+    unpacker: Unpacker,
+}
+
+impl TapFile {
+    /// Opens the file at `path`; `None` if it is no tap.
+    pub fn open(path: &Path) -> Result<Option<Self>> {
+        let name = path.display().to_string();
+        let problem = || format!("cannot read {name}");
+        let mut file = BufReader::new(File::open(path).with_context(problem)?);
+
+        let mut line = Vec::new();
+        file.by_ref().take(LONGEST_HEADER).read_until(b'\n', &mut line).with_context(problem)?;
+        let Ok(header) = serde_json::from_slice::<Header>(&line) else { return Ok(None) };
+
+        let version = header.p25flow_tap;
+        ensure!(version == VERSION, "{name} is a version {version} tap file; a newer p25flow may read it");
+        Ok(Some(Self { name, header, file, unpacker: Unpacker::default() }))
+    }
+
+    /// The [name](Wire::NAME) of its items.
+    pub fn item(&self) -> &str {
+        &self.header.item
+    }
+
+    /// What it tells of its stream.
+    pub fn info(&self) -> TapInfo {
+        self.header.info
+    }
+
+    /// Fills the start of `room` with its next items, and returns how many: 0 at its end.
+    pub fn read<T: Wire>(&mut self, room: &mut [T]) -> Result<usize> {
+        self.require::<T>()?;
+        loop {
+            let count = self.unpacker.unpack(room).with_context(|| format!("{} is damaged", self.name))?;
+            if count > 0 || room.is_empty() {
+                return Ok(count);
+            }
+
+            let octets = self.file.fill_buf().with_context(|| format!("cannot read {}", self.name))?;
+            let length = octets.len();
+            if length == 0 {
+                return Ok(0);
+            }
+            self.unpacker.feed(octets);
+            self.file.consume(length);
+        }
+    }
+
+    fn require<T: Wire>(&self) -> Result<()> {
+        ensure!(self.item() == T::NAME, "{} holds other items; set item = {:?}", self.name, self.item());
+        Ok(())
     }
 }

@@ -1,13 +1,23 @@
-//! Stream items as octets, for taps and sockets.
+//! Stream items as octets, for taps, sockets and commands.
 
 use std::io::Write;
 
 use anyhow::{Context, Result, ensure};
 use futuresdr::{num_complex::Complex32, runtime::dev::CpuSample};
-use p25flow_core::stream::{Codeword, Dibit, Event, Segment, Symbols};
+use p25flow_core::stream::{Codeword, Dibit, Event, Segment, SoftBit, Symbols};
+
+use crate::plausible::Plausible;
 
 /// No item's line is nearly this long.
 const LONGEST_LINE: usize = 1 << 20;
+/// Floats are clamped to this, so that their fourth powers stay finite.
+const LARGEST: f32 = 1e7;
+
+/// A little-endian float that later blocks can work with.
+fn tame(octets: &[u8; 4]) -> f32 {
+    let value = f32::from_le_bytes(*octets);
+    if value.is_finite() { value.clamp(-LARGEST, LARGEST) } else { 0.0 }
+}
 
 /// An item that can be written out and read back.
 pub trait Wire: CpuSample + Copy {
@@ -31,8 +41,7 @@ impl Wire for Complex32 {
     }
 
     fn decode(octets: &[u8]) -> Result<Option<(Self, usize)>> {
-        let part = |octets: &[u8; 4]| Some(f32::from_le_bytes(*octets)).filter(|part| part.is_finite()).unwrap_or(0.0);
-        Ok(octets.as_chunks().0.first_chunk().map(|[re, im]| (Self::new(part(re), part(im)), 8)))
+        Ok(octets.as_chunks().0.first_chunk().map(|[re, im]| (Self::new(tame(re), tame(im)), 8)))
     }
 }
 
@@ -46,6 +55,48 @@ impl Wire for Dibit {
 
     fn decode(octets: &[u8]) -> Result<Option<(Self, usize)>> {
         Ok(octets.first().map(|dibit| (dibit & 3, 1)))
+    }
+}
+
+/// One little-endian float each.
+impl Wire for f32 {
+    const NAME: &str = "float";
+
+    fn encode(items: &[Self], octets: &mut Vec<u8>) -> Result<()> {
+        octets.extend(items.iter().flat_map(|value| value.to_le_bytes()));
+        Ok(())
+    }
+
+    fn decode(octets: &[u8]) -> Result<Option<(Self, usize)>> {
+        Ok(octets.first_chunk().map(|value| (tame(value), 4)))
+    }
+}
+
+/// One octet each, 0 or 1.
+impl Wire for bool {
+    const NAME: &str = "bit";
+
+    fn encode(items: &[Self], octets: &mut Vec<u8>) -> Result<()> {
+        octets.extend(items.iter().map(|&bit| u8::from(bit)));
+        Ok(())
+    }
+
+    fn decode(octets: &[u8]) -> Result<Option<(Self, usize)>> {
+        Ok(octets.first().map(|&bit| (bit != 0, 1)))
+    }
+}
+
+/// One signed octet each.
+impl Wire for SoftBit {
+    const NAME: &str = "soft_bit";
+
+    fn encode(items: &[Self], octets: &mut Vec<u8>) -> Result<()> {
+        octets.extend(items.iter().map(|bit| bit.cast_unsigned()));
+        Ok(())
+    }
+
+    fn decode(octets: &[u8]) -> Result<Option<(Self, usize)>> {
+        Ok(octets.first().map(|bit| (bit.cast_signed().max(-127), 1)))
     }
 }
 
@@ -64,7 +115,11 @@ macro_rules! as_json_lines {
                     ensure!(octets.len() < LONGEST_LINE, "a line is too long to be a {}", $name);
                     return Ok(None);
                 };
-                Ok(Some((serde_json::from_slice(&octets[..end]).context(concat!("a line is not a ", $name))?, end + 1)))
+
+                let problem = concat!("a line is no ", $name, " item");
+                let item: Self = serde_json::from_slice(&octets[..end]).context(problem)?;
+                item.check().context(problem)?;
+                Ok(Some((item, end + 1)))
             }
         }
     )*};

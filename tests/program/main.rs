@@ -1,6 +1,7 @@
 //! The program, run as its users run it.
 
 mod calibration;
+mod command;
 mod decode;
 mod faults;
 mod feeds;
@@ -9,6 +10,7 @@ mod harness;
 mod health;
 mod import;
 mod pipes;
+mod python;
 mod settings;
 mod site;
 mod trunk;

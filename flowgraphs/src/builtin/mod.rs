@@ -1,7 +1,9 @@
 //! This project's blocks, as types that files can name.
 
+mod command;
 mod ends;
 mod experiment;
+mod item;
 mod receive;
 mod site;
 mod streams;
@@ -17,6 +19,7 @@ pub(crate) fn all() -> Vec<BlockType> {
         site::types(),
         ends::sinks(),
         streams::types(),
+        command::types(),
         transmit::types(),
         experiment::types(),
     ]

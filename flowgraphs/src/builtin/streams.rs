@@ -4,23 +4,12 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use chrono::DateTime;
-use futuresdr::{num_complex::Complex32, runtime::BlockId};
+use futuresdr::runtime::BlockId;
 use p25flow_blocks::{ItemSink, ItemSource, TapInfo, Wire};
-use p25flow_core::stream::{Codeword, Dibit, Event, Segment, Symbols};
 use serde::{Deserialize, Serialize};
 
+use super::item::{ITEMS, Item, for_item};
 use crate::{BlockType, Hertz, Port, Setup};
-
-#[derive(Clone, Copy, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-enum Item {
-    Sample,
-    Dibit,
-    Symbols,
-    Segment,
-    Codeword,
-    Event,
-}
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -29,26 +18,11 @@ enum Sockets {
     PubSub,
 }
 
-/// Calls a generic function for the type that the parameter `item` names.
-macro_rules! for_item {
-    ($parameters:ident, $($function:ident)::+($($argument:expr),*)) => {
-        match $parameters.get("item")? {
-            Item::Sample => $($function)::+::<Complex32>($($argument),*),
-            Item::Dibit => $($function)::+::<Dibit>($($argument),*),
-            Item::Symbols => $($function)::+::<Symbols>($($argument),*),
-            Item::Segment => $($function)::+::<Segment>($($argument),*),
-            Item::Codeword => $($function)::+::<Codeword>($($argument),*),
-            Item::Event => $($function)::+::<Event>($($argument),*),
-        }
-    };
-}
-
 /// Gives a type its one port, `input` or `output`, and the parameter that says what it carries.
 fn with_item(block_type: BlockType, port: &'static str) -> BlockType {
-    let about = "`sample`, `dibit`, `symbols`, `segment`, `codeword` or `event`.";
-    block_type.parameter("item", Item::Sample, about).ports(move |parameters, ports| {
+    block_type.parameter("item", Item::Sample, ITEMS).ports(move |parameters, ports| {
         if port == "input" { &mut ports.inputs } else { &mut ports.outputs }
-            .push(for_item!(parameters, Port::of(port)));
+            .push(for_item!(parameters.get("item")?, Port::of(port)));
         Ok(())
     })
 }
@@ -102,22 +76,29 @@ pub(super) fn types() -> Vec<BlockType> {
     let receiving = "Receives a stream over ZeroMQ. Needs the `zeromq` feature.";
     vec![
         with_item(
-            BlockType::adding("tap", "Writes any stream to a file.", |setup| for_item!(setup, tap(setup))),
+            BlockType::adding("tap", "Writes any stream to a file.", |setup| for_item!(setup.get("item")?, tap(setup))),
             "input",
         )
         .required::<PathBuf>("path", "The file."),
         with_item(
-            BlockType::adding("replay", "Gives the stream that a tap wrote.", |setup| for_item!(setup, replay(setup))),
+            BlockType::adding("replay", "Gives the stream that a tap wrote.", |setup| {
+                for_item!(setup.get("item")?, replay(setup))
+            }),
             "output",
         )
         .required::<PathBuf>("path", "The file."),
         with_item(
-            BlockType::adding("null_sink", "Takes a stream and drops it.", |setup| for_item!(setup, null_sink(setup))),
+            BlockType::adding("null_sink", "Takes a stream and drops it.", |setup| {
+                for_item!(setup.get("item")?, null_sink(setup))
+            }),
             "input",
         ),
-        with_socket(BlockType::adding("zeromq_sink", sending, |setup| for_item!(setup, zeromq(setup, true))), "input"),
         with_socket(
-            BlockType::adding("zeromq_source", receiving, |setup| for_item!(setup, zeromq(setup, false))),
+            BlockType::adding("zeromq_sink", sending, |setup| for_item!(setup.get("item")?, zeromq(setup, true))),
+            "input",
+        ),
+        with_socket(
+            BlockType::adding("zeromq_source", receiving, |setup| for_item!(setup.get("item")?, zeromq(setup, false))),
             "output",
         )
         .optional::<Hertz>("rate", "Samples a second, if the items are samples.")

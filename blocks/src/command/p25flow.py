@@ -1,0 +1,1 @@
+../../../python/p25flow.py
