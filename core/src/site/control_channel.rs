@@ -1,8 +1,10 @@
 //! The control channel that is held: which frequency it is, and whether the site agrees.
 
-use super::{Advice, SiteSummary, control_search::RASTER, tunings::ASTRAY, voice_search::SEARCHED_ERROR};
+use super::{Advice, SiteSummary, tunings::ASTRAY, voice_search::SEARCHED_ERROR};
 use crate::stream::Time;
 
+/// Where a channel found by its power is taken to be until the site announces its frequency.
+pub(super) const RASTER: f64 = 6250.0;
 /// The greatest tuner error that is put down to the tuner, not to another channel.
 const WORST_TUNER: f64 = 300e-6;
 /// How long a site has to announce the channel that it is heard on. Secondary ones are announced seldom.

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::{
     Advice, Site,
     calibration::Calibration,
-    control_channel::ControlChannel,
+    control_channel::{ControlChannel, RASTER},
     grant_check::GrantCheck,
     tunings::{BEFORE_GRANT, Role, Tuning, Tunings},
 };
@@ -21,8 +21,6 @@ const COMPLAINT: Time = Time::from_millis(3000);
 /// How often the whole band is tried for a named control channel that has never been heard where it should be.
 const SWEEP_INTERVAL: Time = Time::from_millis(10_000);
 const MOST_CANDIDATES: usize = 48;
-/// Where a channel found by its power is taken to be until the site announces its frequency.
-pub(super) const RASTER: f64 = 6250.0;
 
 /// How things stand with a system's control channel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

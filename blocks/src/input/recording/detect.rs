@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::{FileName, dibits::SOFT_MAGIC, guess};
+use super::{FileName, guess};
 use crate::input::{Format, error::Fault, source::Source};
 
 /// Enough bytes to recognise every header.
@@ -20,7 +20,7 @@ pub(super) fn format(source: &mut Source, name: &FileName) -> Result<(Format, Op
     if head.is_empty() {
         return Err(Fault::Empty);
     }
-    if let Some(format) = by_header(&head) {
+    if let Some(format) = guess::by_header(&head) {
         return Ok((format, None));
     }
     match name.format {
@@ -42,16 +42,6 @@ pub(super) fn format(source: &mut Source, name: &FileName) -> Result<(Format, Op
 
 fn guessed(format: Format) -> (Format, Option<String>) {
     (format, Some(format!("format {format} guessed from the content; give another with --format")))
-}
-
-pub(super) fn by_header(head: &[u8]) -> Option<Format> {
-    match head.split_at_checked(4)? {
-        (b"RIFF" | b"RF64" | b"BW64", [_, _, _, _, b'W', b'A', b'V', b'E', ..]) => Some(Format::Wav),
-        (b"fLaC", _) => Some(Format::Flac),
-        (b".imb", _) => Some(Format::Imb),
-        (b".amb", _) => Some(Format::Amb),
-        _ => head.starts_with(SOFT_MAGIC).then_some(Format::Bin),
-    }
 }
 
 /// Names the kinds of file that are often given by mistake.

@@ -1,8 +1,8 @@
-//! Tells a raw file's sample format from the statistics of its bytes.
+//! Tells a file's format from its header, or from the statistics of its bytes.
 
 use std::{io, path::Path};
 
-use super::detect;
+use super::dibits::SOFT_MAGIC;
 use crate::input::{Format, source::Source};
 
 /// Bytes in each of the windows that are spread over the file.
@@ -21,7 +21,17 @@ type Word = [u8; 4];
 pub fn likely_format(path: impl AsRef<Path>) -> Option<Format> {
     // Opening a named pipe again would wait for a writer.
     let mut source = Source::open(Some(path.as_ref()).filter(|path| path.is_file())?).ok()?;
-    detect::by_header(&source.peek(0, WINDOW).ok()?).or_else(|| by_content(&mut source).ok()?)
+    by_header(&source.peek(0, WINDOW).ok()?).or_else(|| by_content(&mut source).ok()?)
+}
+
+pub(super) fn by_header(head: &[u8]) -> Option<Format> {
+    match head.split_at_checked(4)? {
+        (b"RIFF" | b"RF64" | b"BW64", [_, _, _, _, b'W', b'A', b'V', b'E', ..]) => Some(Format::Wav),
+        (b"fLaC", _) => Some(Format::Flac),
+        (b".imb", _) => Some(Format::Imb),
+        (b".amb", _) => Some(Format::Amb),
+        _ => head.starts_with(SOFT_MAGIC).then_some(Format::Bin),
+    }
 }
 
 pub(super) fn by_content(source: &mut Source) -> io::Result<Option<Format>> {

@@ -4,7 +4,7 @@ use std::io::{self, Read};
 
 use chrono::NaiveDate;
 
-use super::{Content, detect};
+use super::{Content, guess};
 use crate::input::{
     Description, Format,
     description::Facts,
@@ -65,7 +65,7 @@ impl ChunkHeader {
 }
 
 pub(super) fn open(mut source: Source, description: &mut Description) -> Result<Content, Fault> {
-    if detect::by_header(&source.array::<12>()?) != Some(Format::Wav) {
+    if guess::by_header(&source.array::<12>()?) != Some(Format::Wav) {
         return Err(Fault::unsupported("it has no WAV header", "if it is raw IQ, give --format and --rate"));
     }
     let (mut layout, mut long_length, mut auxi) = (None, None, None);
