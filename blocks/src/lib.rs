@@ -17,6 +17,7 @@ mod radio_health;
 mod receive;
 pub mod recorder;
 pub mod runtime;
+mod set_port;
 mod sink;
 mod source;
 mod stage_block;

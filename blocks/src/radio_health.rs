@@ -59,6 +59,8 @@ impl RadioHealth {
         let topic = match notice {
             Notice::Lost { .. } => return part.fault(LINK, Fault::failed(notice.cause(), notice.remedy())),
             Notice::Reopened => return part.mend(LINK),
+            Notice::Tuned { .. } => return,
+            Notice::Refused { cause } => return tracing::warn!("{part}: {cause}"),
             Notice::Overrun { .. } => "overrun",
             Notice::Shortfall { .. } => "shortfall",
             Notice::Clipping { .. } => "clipping",

@@ -8,18 +8,22 @@ use p25flow_core::{
     dsp::{AudioRemodulator, DcBlocker, DibitRuns},
     fec,
     messages::{Message, ServiceOptions},
-    stream::{Event, Heard, SignallingKind, Stage, Symbols},
+    stream::{Change, ChangeError, Event, Heard, SignallingKind, Stage, Symbols},
 };
 
 use crate::{
-    input::{Description, Input, Read, ReadItems, Reader},
+    input::{Description, Input, Notice, Read, ReadItems, Reader, Tuner},
     radio_health::RadioHealth,
     runtime::report,
+    set_port,
     stage_block::Backlog,
 };
 
 /// Items asked of a reader that runs on another thread.
 const WAITING_BATCH_BYTES: usize = 1 << 18;
+
+/// The name of the stream tag on a radio's first sample of a new band. Its value is the centre in hertz.
+pub(crate) const CENTER_TAG: &str = "center";
 
 type ReadFn<T> = Box<dyn FnMut(&mut [T]) -> Result<Read> + Send>;
 
@@ -27,6 +31,9 @@ type ReadFn<T> = Box<dyn FnMut(&mut [T]) -> Result<Read> + Send>;
 ///
 /// It ends its stream when the reader ends or fails, or when the run is [stopped](crate::runtime::Monitor::stop), so
 /// that all which came before is still received.
+///
+/// A radio's message port `set` takes `center` and `gain`, as a [`StageBlock`](crate::StageBlock)'s takes parameters.
+/// The first sample of a new band is tagged `Tag::NamedAny("center", hertz)`, with a `u64`.
 ///
 /// ```
 /// use futuresdr::prelude::*;
@@ -40,6 +47,7 @@ type ReadFn<T> = Box<dyn FnMut(&mut [T]) -> Result<Read> + Send>;
 /// # Ok::<(), anyhow::Error>(())
 /// ```
 #[derive(Block)]
+#[message_inputs(set)]
 pub struct ItemSource<T>
 where
     T: CpuSample + Copy,
@@ -51,6 +59,7 @@ where
     waits: bool,
     /// Kept if the input is live.
     health: Option<RadioHealth>,
+    tuner: Option<Tuner>,
     backlog: Backlog<T>,
 }
 
@@ -62,6 +71,7 @@ impl<T: CpuSample + Copy> ItemSource<T> {
             read: Some(Box::new(read)),
             waits: false,
             health: None,
+            tuner: None,
             backlog: Backlog::default(),
         }
     }
@@ -118,6 +128,10 @@ impl<T: CpuSample + Copy> ItemSource<T> {
         })
     }
 
+    async fn set(&mut self, _: &mut WorkIo, _: &mut MessageOutputs, _: &mut BlockMeta, message: Pmt) -> Result<Pmt> {
+        Ok(set_port::answer(message, &mut |change| tune(self.tuner.as_ref(), change)))
+    }
+
     /// Reads once. `None` if there is no room.
     async fn read_once(&mut self, mut read: ReadFn<T>) -> Option<Result<Read>> {
         let outcome;
@@ -141,6 +155,16 @@ impl<T: CpuSample + Copy> ItemSource<T> {
     }
 }
 
+fn tune(tuner: Option<&Tuner>, change: &Change) -> Result<(), ChangeError> {
+    let tuner = tuner.ok_or_else(|| change.invalid("only a radio can be tuned"))?;
+    match change.parameter() {
+        "center" => tuner.set_center(change.within(1e4..=1e12)?.round() as u64),
+        "gain" => tuner.set_gain(change.value()?),
+        _ => return Err(change.refused()),
+    }
+    Ok(())
+}
+
 #[doc(hidden)]
 impl<T: CpuSample + Copy> Kernel for ItemSource<T> {
     async fn work(&mut self, io: &mut WorkIo, _: &mut MessageOutputs, _: &mut BlockMeta) -> Result<()> {
@@ -154,6 +178,9 @@ impl<T: CpuSample + Copy> Kernel for ItemSource<T> {
         io.call_again = outcome.is_some();
         io.finished = matches!(outcome, Some(Ok(Read::End) | Err(_)));
 
+        if let Some(Ok(Read::Notice(Notice::Tuned { center }))) = outcome {
+            self.backlog.tags.push(Tag::NamedAny(CENTER_TAG.to_owned(), Box::new(center)));
+        }
         match (outcome, &mut self.health) {
             (Some(Ok(read)), Some(health)) => health.observe(&read, Instant::now()),
             (Some(Ok(Read::Notice(notice))), None) => tracing::warn!("{notice}"),
@@ -182,14 +209,16 @@ impl SampleSource {
         let rate = description.rate.unwrap_or(48e3);
         let source = match reader {
             Reader::Iq(mut reader) => {
+                let tuner = reader.tuner();
                 let mut blocker = remove_dc.then(|| DcBlocker::new(rate));
-                Self::from_fn(move |room| {
+                let source = Self::from_fn(move |room| {
                     let read = reader.read(room)?;
                     if let (Read::Items(count), Some(blocker)) = (&read, &mut blocker) {
                         blocker.apply(&mut room[..*count]);
                     }
                     Ok(read)
-                })
+                });
+                Self { tuner, ..source }
             }
             Reader::Discriminator(reader) => Self::through(reader, AudioRemodulator::new(rate)),
             Reader::Dibits(_) => bail!("the input holds dibits, not samples: read it with a dibit_source block"),

@@ -3,12 +3,16 @@
 use futuresdr::runtime::dev::prelude::*;
 use p25flow_core::stream::Stage;
 
-use crate::runtime::report;
+use crate::{runtime::report, set_port};
 
 /// The most bytes of input taken before output is sent on, which bounds what a block holds.
 const BATCH_BYTES: usize = 1 << 16;
 
 /// A block with one stream `input` and one stream `output`, around any [`Stage`].
+///
+/// Its message port `set` takes a `Pmt::MapStrPmt` of parameters and their new values, for [`Stage::adjust`]. It
+/// replies `Pmt::Ok`, or with a string that says what was wrong. A stream tag moves to the first item that the stage
+/// gives once it has the tagged one.
 ///
 /// Most blocks of this crate are one of these, and the shortest way to write another is to write a stage:
 ///
@@ -31,6 +35,7 @@ const BATCH_BYTES: usize = 1 << 16;
 /// # Ok::<(), anyhow::Error>(())
 /// ```
 #[derive(Block)]
+#[message_inputs(set)]
 pub struct StageBlock<S>
 where
     S: Stage<Input: CpuSample, Output: CpuSample> + Send + 'static,
@@ -55,6 +60,10 @@ impl<S: Stage<Input: CpuSample, Output: CpuSample> + Send + 'static> StageBlock<
     pub fn corrected_bits(&self) -> u64 {
         self.stage.corrected_bits()
     }
+
+    async fn set(&mut self, _: &mut WorkIo, _: &mut MessageOutputs, _: &mut BlockMeta, message: Pmt) -> Result<Pmt> {
+        Ok(set_port::answer(message, &mut |change| self.stage.adjust(change)))
+    }
 }
 
 #[doc(hidden)]
@@ -62,7 +71,8 @@ impl<S: Stage<Input: CpuSample, Output: CpuSample> + Send + 'static> Kernel for 
     async fn work(&mut self, io: &mut WorkIo, _: &mut MessageOutputs, _: &mut BlockMeta) -> Result<()> {
         while self.backlog.send(&mut self.output) {
             io.finished = self.ended;
-            if self.ended || !step(&mut self.stage, &mut self.input, &mut self.backlog.items, &mut self.ended) {
+            let Backlog { items, tags, .. } = &mut self.backlog;
+            if self.ended || !step(&mut self.stage, &mut self.input, items, tags, &mut self.ended) {
                 break;
             }
         }
@@ -71,16 +81,24 @@ impl<S: Stage<Input: CpuSample, Output: CpuSample> + Send + 'static> Kernel for 
 }
 
 /// Gives `stage` one batch, or tells it that the input has `ended`. Returns false if there was nothing to do.
+///
+/// A batch stops short of any tag but those on its first item, which are added to `tags`.
 pub(crate) fn step<S: Stage<Input: CpuSample, Output: CpuSample>>(
     stage: &mut S,
     input: &mut DefaultCpuReader<S::Input>,
     output: &mut Vec<S::Output>,
+    tags: &mut Vec<Tag>,
     ended: &mut bool,
 ) -> bool {
-    let (finished, corrected) = (input.finished(), stage.corrected_bits());
-    let items = input.slice();
-    let count = items.len().min(BATCH_BYTES.div_ceil(size_of::<S::Input>()));
+    let finished = input.finished();
+    let corrected = stage.corrected_bits();
+
+    let (items, tagged) = input.slice_with_tags();
+    let most = items.len().min(BATCH_BYTES.div_ceil(size_of::<S::Input>()));
+    let count = tagged.iter().map(|tag| tag.index).filter(|&index| index > 0).fold(most, usize::min);
+
     if count > 0 {
+        tags.extend(tagged.iter().filter(|tag| tag.index == 0).map(|tag| tag.tag.clone()));
         stage.process(&items[..count], output);
         input.consume(count);
     } else if finished {
@@ -97,6 +115,8 @@ pub(crate) fn step<S: Stage<Input: CpuSample, Output: CpuSample>>(
 #[derive(Default)]
 pub(crate) struct Backlog<T> {
     pub(crate) items: Vec<T>,
+    /// For the next item that is sent.
+    pub(crate) tags: Vec<Tag>,
     sent: usize,
 }
 
@@ -105,10 +125,11 @@ impl<T: CpuSample + Copy> Backlog<T> {
     pub(crate) fn send(&mut self, output: &mut DefaultCpuWriter<T>) -> bool {
         let waiting = &self.items[self.sent..];
         if !waiting.is_empty() {
-            let room = output.slice();
+            let (room, mut tags) = output.slice_with_tags();
             let count = room.len().min(waiting.len());
             room[..count].copy_from_slice(&waiting[..count]);
             if count > 0 {
+                self.tags.drain(..).for_each(|tag| tags.add_tag(0, tag));
                 output.produce(count);
             }
             self.sent += count;

@@ -5,8 +5,8 @@ use crate::{
     messages::{Encryption, MacKind, MacPdu, Message, VoiceUser},
     phase1::{DataUnit, PacketAssembler, PacketProgress},
     stream::{
-        Boundary, Codeword, Event, Heard, Packet, SignallingField, SignallingKind, SignallingWord, Stage, TrellisField,
-        TrellisWord, Word,
+        Boundary, Change, ChangeError, Codeword, Event, Heard, Packet, SignallingField, SignallingKind, SignallingWord,
+        Stage, TrellisField, TrellisWord, Word,
     },
 };
 
@@ -158,5 +158,13 @@ impl Stage for Parser {
                 output.push(Event { time, slot, frequency, system: 0, errors: std::mem::take(&mut errors), heard });
             });
         }
+    }
+
+    fn adjust(&mut self, change: &Change) -> Result<(), ChangeError> {
+        match change.parameter() {
+            "frequency" => self.frequency = Some(change.within(0.0..=1e12)?.round() as u64),
+            _ => return Err(change.refused()),
+        }
+        Ok(())
     }
 }

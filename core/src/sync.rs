@@ -2,7 +2,7 @@
 
 use crate::{
     phase2::SlotFinder,
-    stream::{Mark, Phase, Segment, Signal, Stage, Symbols, SyncWord, Tape, Time},
+    stream::{Change, ChangeError, Mark, Phase, Segment, Signal, Stage, Symbols, SyncWord, Tape, Time},
 };
 
 const TICK: Time = Time::from_millis(100);
@@ -131,5 +131,13 @@ impl Stage for SyncCorrelator {
     fn finish(&mut self, output: &mut Vec<Segment>) {
         self.end_stream(output);
         output.push(Segment::empty(self.now, Mark::Tick(self.signal)));
+    }
+
+    fn adjust(&mut self, change: &Change) -> Result<(), ChangeError> {
+        match change.parameter() {
+            "threshold" => self.threshold = change.within(0.0..=1.0)? as f32,
+            _ => return Err(change.refused()),
+        }
+        Ok(())
     }
 }

@@ -50,6 +50,8 @@ pub(crate) struct Parameter {
     pub(crate) about: &'static str,
     pub(crate) default: Option<toml::Value>,
     pub(crate) required: bool,
+    /// Whether it can change while the block runs.
+    pub(crate) live: bool,
     pub(crate) check: Check,
 }
 
@@ -174,6 +176,17 @@ impl BlockType {
         self.with(Parameter { required: true, ..Parameter::of::<T>(name, about) })
     }
 
+    /// Says that the parameter added last can change while the block runs, through [`Controls`](crate::Controls).
+    ///
+    /// A [`Stage`] takes the change in its `adjust`. Any other block needs a message port `set`, like a
+    /// [`StageBlock`]'s.
+    pub fn live(mut self) -> Self {
+        if let Some(parameter) = self.parameters.last_mut() {
+            parameter.live = true;
+        }
+        self
+    }
+
     fn with(mut self, parameter: Parameter) -> Self {
         self.parameters.push(parameter);
         self
@@ -194,6 +207,6 @@ impl BlockType {
 impl Parameter {
     fn of<T: DeserializeOwned>(name: &'static str, about: &'static str) -> Self {
         let check: fn(&toml::Value) -> Result<(), String> = |value| parse::<T>(value).map(drop);
-        Self { name, about, default: None, required: false, check: Arc::new(check) }
+        Self { name, about, default: None, required: false, live: false, check: Arc::new(check) }
     }
 }

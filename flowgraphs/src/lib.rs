@@ -20,6 +20,7 @@ mod block_type;
 mod build;
 mod builtin;
 mod check;
+mod controls;
 mod draw;
 mod error;
 mod file;
@@ -32,6 +33,7 @@ mod setup;
 
 pub use block_type::{BlockType, Port, Ports};
 pub use build::Built;
+pub use controls::Controls;
 pub use draw::Diagram;
 pub use error::GraphError;
 pub use graph::{Graph, Link};

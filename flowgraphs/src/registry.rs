@@ -42,7 +42,8 @@ impl Registry {
                     Some(default) => format!(" = `{default}`"),
                     None => if parameter.required { " (required)" } else { " (optional)" }.to_owned(),
                 };
-                _ = writeln!(text, "- `{}`{default}: {}", parameter.name, parameter.about);
+                let live = if parameter.live { ", live" } else { "" };
+                _ = writeln!(text, "- `{}`{default}{live}: {}", parameter.name, parameter.about);
             }
             text.push('\n');
         }

@@ -11,6 +11,7 @@ mod health;
 mod import;
 mod pipes;
 mod python;
+mod running;
 mod settings;
 mod site;
 mod trunk;

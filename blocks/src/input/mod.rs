@@ -26,6 +26,7 @@ mod reader;
 mod recording;
 mod records;
 mod source;
+mod tuner;
 mod writer;
 
 pub use description::Description;
@@ -37,4 +38,5 @@ pub use live::devices;
 pub use open::Input;
 pub use reader::{Notice, Read, ReadItems, Reader};
 pub use recording::likely_format;
+pub use tuner::Tuner;
 pub use writer::SampleWriter;

@@ -6,7 +6,7 @@ use futuresdr::num_complex::Complex32;
 use p25flow_core::stream::{Event, SoftDibit};
 use serde::{Deserialize, Serialize};
 
-use super::InputError;
+use super::{InputError, Tuner};
 
 /// An input's items, by how far along the receiver they enter.
 pub enum Reader {
@@ -35,6 +35,11 @@ impl fmt::Debug for Reader {
 pub trait ReadItems<T>: Send {
     /// Puts the next items at the start of `out`. A live input returns within 100 ms.
     fn read(&mut self, out: &mut [T]) -> Result<Read, InputError>;
+
+    /// The means to tune it, if it is a radio.
+    fn tuner(&self) -> Option<Tuner> {
+        None
+    }
 }
 
 /// The outcome of one [`ReadItems::read`].
@@ -79,6 +84,16 @@ pub enum Notice {
         /// The share of the last second's samples that were at full scale.
         percent: u8,
     },
+    /// The samples from here on are of another band.
+    Tuned {
+        /// Its centre, in hertz.
+        center: u64,
+    },
+    /// The radio did not take a new frequency or gain, and keeps its old ones.
+    Refused {
+        /// Why, with the remedy.
+        cause: String,
+    },
 }
 
 impl Notice {
@@ -87,6 +102,8 @@ impl Notice {
         match self {
             Self::Lost { cause } => format!("radio lost: {cause}; trying to reopen it"),
             Self::Reopened => "radio reopened".to_owned(),
+            Self::Tuned { center } => format!("tuned to {} MHz", *center as f64 / 1e6),
+            Self::Refused { cause } => cause.clone(),
             Self::Overrun { count, samples } => format!("overrun {count}: {samples} samples dropped so far"),
             Self::Shortfall { samples } => format!("{samples} samples lost so far on the way from the radio"),
             Self::Clipping { percent } => format!("the radio is overloaded: {percent}% of its samples are clipped"),
@@ -97,7 +114,7 @@ impl Notice {
     pub(crate) fn remedy(&self) -> &'static str {
         match self {
             Self::Lost { .. } => "check its cable and its power, or its server",
-            Self::Reopened => "",
+            Self::Reopened | Self::Tuned { .. } | Self::Refused { .. } => "",
             Self::Overrun { .. } => "lower the rate or free some CPU",
             Self::Shortfall { .. } => "lower the rate, free some CPU, or give it a better USB port or network link",
             Self::Clipping { .. } => "lower the gain with --gain",

@@ -46,7 +46,8 @@ impl Kernel for SlotDeinterleaver {
     async fn work(&mut self, io: &mut WorkIo, _: &mut MessageOutputs, _: &mut BlockMeta) -> Result<()> {
         while self.backlogs[0].send(&mut self.slot0) & self.backlogs[1].send(&mut self.slot1) {
             io.finished = self.ended;
-            if self.ended || !step(&mut self.stage, &mut self.input, &mut self.words, &mut self.ended) {
+            if self.ended || !step(&mut self.stage, &mut self.input, &mut self.words, &mut Vec::new(), &mut self.ended)
+            {
                 break;
             }
             for (slot, backlog) in (0..).zip(&mut self.backlogs) {

@@ -3,6 +3,7 @@
 //! One thread spares the wake-ups that make block frameworks slow, and is enough for a whole site many times over.
 //! The blocks also run under FutureSDR's own runtime, without the counts and the orderly stop of a [`Monitor`].
 
+mod changes;
 mod health;
 mod monitor;
 pub(crate) mod report;

@@ -10,10 +10,15 @@ use std::{
 };
 
 use anyhow::{Result, anyhow};
+use futuresdr::futures::channel::mpsc::UnboundedReceiver;
+use p25flow_core::stream::Change;
 
-use super::health::{Health, lock};
+use super::{
+    changes::Changes,
+    health::{Health, lock},
+};
 
-/// Stops a run, counts what its blocks do, and lets a [`Probe`] see their output. Clones share all of that.
+/// Stops a run, changes its parameters, counts what its blocks do, and lets a [`Probe`] see their output. Clones share all of that.
 #[derive(Clone, Default)]
 pub struct Monitor(Arc<Shared>);
 
@@ -22,6 +27,7 @@ struct Shared {
     stopping: AtomicBool,
     failure: Mutex<Option<String>>,
     counters: Mutex<BTreeMap<String, Arc<Counters>>>,
+    changes: Mutex<BTreeMap<String, Changes>>,
     health: Health,
     probed: AtomicBool,
     probe: Mutex<Option<Box<dyn Probe>>>,
@@ -62,6 +68,17 @@ impl Monitor {
     /// Whether the run has been told to stop.
     pub fn is_stopping(&self) -> bool {
         self.0.stopping.load(Relaxed)
+    }
+
+    /// Sends `change` to the message port `set` of every block named `block`, also those that start later.
+    ///
+    /// It does not wait, so any thread may call it. A block that refuses the change says so in the log.
+    pub fn adjust(&self, block: &str, change: Change) {
+        lock(&self.0.changes).entry(block.to_owned()).or_default().send(change);
+    }
+
+    pub(super) fn changes(&self, block: &str) -> UnboundedReceiver<Change> {
+        lock(&self.0.changes).entry(block.to_owned()).or_default().subscribe()
     }
 
     /// The health of the run's radios, control channels, disk and feeds.

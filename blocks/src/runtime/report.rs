@@ -13,7 +13,7 @@ use futuresdr::num_complex::Complex32;
 use super::{Monitor, monitor::Counters};
 
 /// One block of one run.
-pub(super) struct Seat {
+pub(super) struct RunningBlock {
     pub(super) name: String,
     pub(super) monitor: Monitor,
     pub(super) frequency: Option<u64>,
@@ -21,42 +21,42 @@ pub(super) struct Seat {
 }
 
 thread_local! {
-    static CURRENT: RefCell<Option<Arc<Seat>>> = const { RefCell::new(None) };
+    static CURRENT: RefCell<Option<Arc<RunningBlock>>> = const { RefCell::new(None) };
 }
 
-/// Runs `poll` as the block in `seat`. It must not unwind.
-pub(super) fn seated<T>(seat: &Arc<Seat>, poll: impl FnOnce() -> T) -> T {
-    let outer = CURRENT.replace(Some(seat.clone()));
+/// Runs `poll` as `block`. It must not unwind.
+pub(super) fn as_block<T>(block: &Arc<RunningBlock>, poll: impl FnOnce() -> T) -> T {
+    let outer = CURRENT.replace(Some(block.clone()));
     let result = poll();
     CURRENT.set(outer);
     result
 }
 
-fn with_seat<T>(act: impl FnOnce(&Seat) -> T) -> Option<T> {
-    CURRENT.with_borrow(|seat| seat.as_deref().map(act))
+fn with_block<T>(act: impl FnOnce(&RunningBlock) -> T) -> Option<T> {
+    CURRENT.with_borrow(|block| block.as_deref().map(act))
 }
 
 /// The monitor of the current run.
 pub(crate) fn monitor() -> Monitor {
-    with_seat(|seat| seat.monitor.clone()).unwrap_or_default()
+    with_block(|block| block.monitor.clone()).unwrap_or_default()
 }
 
 pub(crate) fn is_stopping() -> bool {
-    with_seat(|seat| seat.monitor.is_stopping()).unwrap_or(false)
+    with_block(|block| block.monitor.is_stopping()).unwrap_or(false)
 }
 
 /// Counts a block's output, and shows it to any probe.
 pub(crate) fn output<T: Any>(items: &[T], corrected_bits: u64) {
-    with_seat(|seat| {
-        seat.counters.items.fetch_add(items.len() as u64, Relaxed);
-        seat.counters.corrected_bits.fetch_add(corrected_bits, Relaxed);
-        seat.monitor.with_probe(|probe| match items.last().map(|item| item as &dyn Any) {
+    with_block(|block| {
+        block.counters.items.fetch_add(items.len() as u64, Relaxed);
+        block.counters.corrected_bits.fetch_add(corrected_bits, Relaxed);
+        block.monitor.with_probe(|probe| match items.last().map(|item| item as &dyn Any) {
             Some(latest) if latest.is::<Complex32>() => {
                 let samples: Vec<Complex32> =
                     items.iter().filter_map(|item| (item as &dyn Any).downcast_ref()).copied().collect();
-                probe.samples(&seat.name, seat.frequency, &samples);
+                probe.samples(&block.name, block.frequency, &samples);
             }
-            Some(latest) => probe.item(&seat.name, seat.frequency, latest),
+            Some(latest) => probe.item(&block.name, block.frequency, latest),
             None => {}
         });
     });
@@ -64,12 +64,12 @@ pub(crate) fn output<T: Any>(items: &[T], corrected_bits: u64) {
 
 /// Makes the run end with `error`, once it has ended by itself.
 pub(crate) fn failure(error: &anyhow::Error) {
-    with_seat(|seat| seat.monitor.fail(&seat.name, &format!("{error:#}")))
+    with_block(|block| block.monitor.fail(&block.name, &format!("{error:#}")))
         .unwrap_or_else(|| tracing::error!("{error:#}"));
 }
 
 /// Stops the run in good order, to end with `error`. Returns false under a runtime that cannot do that.
 pub(crate) fn stop_with(error: &anyhow::Error) -> bool {
     failure(error);
-    with_seat(|seat| seat.monitor.stop()).is_some()
+    with_block(|block| block.monitor.stop()).is_some()
 }

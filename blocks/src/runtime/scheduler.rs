@@ -10,7 +10,7 @@ use async_executor::Executor;
 use futuresdr::{
     futures::future::poll_fn,
     runtime::{
-        FlowgraphMessage, config,
+        BlockMessage, FlowgraphMessage, config,
         dev::prelude::*,
         scheduler::{Scheduler, Task},
     },
@@ -18,8 +18,9 @@ use futuresdr::{
 
 use super::{
     Monitor,
-    report::{self, Seat},
+    report::{self, RunningBlock},
 };
+use crate::set_port::{self, SET};
 
 /// Runs blocks on whichever thread drives its executor.
 #[derive(Clone)]
@@ -50,35 +51,62 @@ impl OneThread {
         mut block: Box<dyn Block>,
         runtime: mpsc::Sender<FlowgraphMessage>,
     ) -> (BlockId, Box<dyn Block>) {
-        let (block_id, name) = (block.id(), block.instance_name().unwrap_or(block.type_name()).to_owned());
-        let seat = Arc::new(Seat {
-            counters: self.monitor.counters(&name),
-            name,
-            monitor: self.monitor,
-            frequency: self.frequency,
-        });
-        let (sender, receiver) = mpsc::channel(2);
-        let run = async {
-            let mut run = pin!(AssertUnwindSafe(block.run(sender.clone())).catch_unwind());
-            if let Err(panic) = poll_fn(|context| report::seated(&seat, || run.as_mut().poll(context))).await {
-                let cause =
-                    panic.downcast_ref::<&str>().copied().or(panic.downcast_ref::<String>().map(String::as_str));
-                seat.monitor.fail(&seat.name, &format!("the block panicked: {}", cause.unwrap_or("no message")));
-                _ = sender.send(FlowgraphMessage::BlockError { block_id }).await;
-            }
-            drop(sender);
-        };
-        let relay = async {
-            while let Some(message) = receiver.recv().await {
-                if matches!(message, FlowgraphMessage::BlockError { .. }) {
-                    seat.monitor.fail(&seat.name, "the block failed; the log gives its error");
-                }
-                _ = runtime.send(message).await;
-            }
-        };
-        future::join(run, relay).await;
+        let block_id = block.id();
+        let name = block.instance_name().unwrap_or(block.type_name()).to_owned();
+        let counters = self.monitor.counters(&name);
+        let running = Arc::new(RunningBlock { counters, name, monitor: self.monitor, frequency: self.frequency });
+
+        let set_port = block.message_inputs().contains(&SET).then(|| block.inbox());
+        let (sender, messages) = mpsc::channel(2);
+        future::join(run(&mut *block, &running, sender), relay(messages, runtime, &running, set_port)).await;
         (block_id, block)
     }
+}
+
+async fn run(block: &mut dyn Block, running: &Arc<RunningBlock>, runtime: mpsc::Sender<FlowgraphMessage>) {
+    let block_id = block.id();
+    let mut run = pin!(AssertUnwindSafe(block.run(runtime.clone())).catch_unwind());
+    let outcome = poll_fn(|context| report::as_block(running, || run.as_mut().poll(context))).await;
+    let Err(panic) = outcome else { return };
+
+    let cause = panic.downcast_ref::<&str>().copied().or(panic.downcast_ref::<String>().map(String::as_str));
+    running.monitor.fail(&running.name, &format!("the block panicked: {}", cause.unwrap_or("no message")));
+    _ = runtime.send(FlowgraphMessage::BlockError { block_id }).await;
+}
+
+/// Passes a block's `messages` to the runtime, and changes to the block's `set_port`, until the block ends.
+async fn relay(
+    messages: mpsc::Receiver<FlowgraphMessage>,
+    runtime: mpsc::Sender<FlowgraphMessage>,
+    running: &RunningBlock,
+    set_port: Option<BlockInbox>,
+) {
+    let pass_on = async |message: FlowgraphMessage| {
+        if matches!(message, FlowgraphMessage::BlockError { .. }) {
+            running.monitor.fail(&running.name, "the block failed; the log gives its error");
+        }
+        _ = runtime.send(message).await;
+    };
+
+    // A block drops what it is sent before its first message, which says that it is ready.
+    let Some(first) = messages.recv().await else { return };
+    let pass_all = async {
+        pass_on(first).await;
+        while let Some(message) = messages.recv().await {
+            pass_on(message).await;
+        }
+    };
+    future::select(pin!(deliver_changes(running, set_port)), pin!(pass_all)).await;
+}
+
+async fn deliver_changes(running: &RunningBlock, set_port: Option<BlockInbox>) {
+    if let Some(inbox) = set_port {
+        let mut changes = running.monitor.changes(&running.name);
+        while let Some(change) = changes.next().await {
+            _ = inbox.send(BlockMessage::Call { port_id: SET.into(), data: set_port::message(&change) }).await;
+        }
+    }
+    future::pending().await
 }
 
 impl Scheduler for OneThread {

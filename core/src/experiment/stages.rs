@@ -3,7 +3,7 @@
 use super::{Coding, scheme::CODED_BITS};
 use crate::{
     phase2::{CYCLE_FRAMES, SILENCE},
-    stream::{Codec, Codeword, Decision, Event, Heard, Stage, Time, VoiceFrame, Word},
+    stream::{Change, ChangeError, Codec, Codeword, Decision, Event, Heard, Stage, Time, VoiceFrame, Word},
 };
 
 /// Fills in [`VoiceFrame::coded`] of half-rate frames, which a Phase 2 framer then sends as it is; passes all else.
@@ -88,5 +88,13 @@ impl Stage for VoiceDecoder {
 
     fn corrected_bits(&self) -> u64 {
         self.corrected
+    }
+
+    fn adjust(&mut self, change: &Change) -> Result<(), ChangeError> {
+        match change.parameter() {
+            "decision" => self.decision = change.value()?,
+            _ => return Err(change.refused()),
+        }
+        Ok(())
     }
 }

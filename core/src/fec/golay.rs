@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use super::{BlockCode, bits::remainder};
-use crate::stream::{Codeword, Decision, Stage, Word};
+use crate::stream::{Change, ChangeError, Codeword, Decision, Stage, Word};
 
 const GENERATOR: u64 = 0xC75;
 
@@ -50,5 +50,13 @@ impl Stage for GolayDecoder {
 
     fn corrected_bits(&self) -> u64 {
         self.corrected
+    }
+
+    fn adjust(&mut self, change: &Change) -> Result<(), ChangeError> {
+        match change.parameter() {
+            "decision" => self.decision = change.value()?,
+            _ => return Err(change.refused()),
+        }
+        Ok(())
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use super::{BlockCode, bits::remainder};
-use crate::stream::{BitErrors, Codeword, Decision, LowSpeedWord, Stage, Word};
+use crate::stream::{BitErrors, Change, ChangeError, Codeword, Decision, LowSpeedWord, Stage, Word};
 
 /// Hamming (15,11,3): corrects one bit.
 pub static HAMMING_15: LazyLock<BlockCode> =
@@ -43,6 +43,14 @@ impl Stage for HammingDecoder {
 
     fn corrected_bits(&self) -> u64 {
         self.corrected
+    }
+
+    fn adjust(&mut self, change: &Change) -> Result<(), ChangeError> {
+        match change.parameter() {
+            "decision" => self.decision = change.value()?,
+            _ => return Err(change.refused()),
+        }
+        Ok(())
     }
 }
 

@@ -1,7 +1,7 @@
 //! Shortened and punctured Reed-Solomon codes over GF(64), with soft erasures, and the stage that decodes them.
 
 use super::galois::{ORDER, evaluate, inverse, power, times};
-use crate::stream::{Codeword, Hexbit, List, Stage, Word};
+use crate::stream::{Change, ChangeError, Codeword, Hexbit, List, Stage, Word};
 
 const MOST_PARITY: usize = 28;
 
@@ -209,5 +209,13 @@ impl Stage for ReedSolomonDecoder {
 
     fn corrected_bits(&self) -> u64 {
         self.corrected
+    }
+
+    fn adjust(&mut self, change: &Change) -> Result<(), ChangeError> {
+        match change.parameter() {
+            "erasures" => self.erasures = change.value()?,
+            _ => return Err(change.refused()),
+        }
+        Ok(())
     }
 }

@@ -5,7 +5,10 @@ use std::{cmp::Reverse, collections::BinaryHeap};
 use super::{bits::regroup, crc};
 use crate::{
     phase1::PacketHeader,
-    stream::{BitErrors, Codeword, Decision, Dibit, List, SoftDibit, Stage, TrellisField, TrellisWord, Word},
+    stream::{
+        BitErrors, Change, ChangeError, Codeword, Decision, Dibit, List, SoftDibit, Stage, TrellisField, TrellisWord,
+        Word,
+    },
 };
 
 /// Dibits in a coded block.
@@ -181,5 +184,13 @@ impl Stage for TrellisDecoder {
 
     fn corrected_bits(&self) -> u64 {
         self.corrected
+    }
+
+    fn adjust(&mut self, change: &Change) -> Result<(), ChangeError> {
+        match change.parameter() {
+            "decision" => self.decision = change.value()?,
+            _ => return Err(change.refused()),
+        }
+        Ok(())
     }
 }

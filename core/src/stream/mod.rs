@@ -1,6 +1,7 @@
 //! What travels between blocks, and the [`Stage`] that turns one kind of item into another.
 
 mod call;
+mod change;
 mod codeword;
 mod event;
 mod identity;
@@ -16,6 +17,7 @@ mod time;
 mod voice;
 
 pub use call::{Call, Transmission};
+pub use change::{Change, ChangeError};
 pub use codeword::{
     Codeword, Hexbit, LowSpeedWord, SignallingField, SignallingWord, TrellisField, TrellisWord, VoiceWord, Word,
 };

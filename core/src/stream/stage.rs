@@ -1,5 +1,7 @@
 //! The shape that every step of a receiver or transmitter shares.
 
+use super::{Change, ChangeError};
+
 /// One step of a receiver or transmitter. Its output must not depend on how its input is cut into batches.
 pub trait Stage {
     /// What it takes.
@@ -16,6 +18,11 @@ pub trait Stage {
     /// Bits corrected so far, for stages that decode a code.
     fn corrected_bits(&self) -> u64 {
         0
+    }
+
+    /// Takes a new value for a parameter, which holds from the next input on.
+    fn adjust(&mut self, change: &Change) -> Result<(), ChangeError> {
+        Err(change.refused())
     }
 
     /// Processes a whole input at once.

@@ -55,12 +55,14 @@ pub(super) fn sources() -> Vec<BlockType> {
         .required::<PathBuf>("path", "A file, `-`, `rtl_tcp://HOST:PORT` or `sdr:ARGS`.")
         .optional::<Hertz>("rate", "Samples a second, if the file does not tell.")
         .optional::<Hertz>("center", "The frequency at the centre of the band.")
+        .live()
         .optional::<Format>("format", "The sample format, if the file does not tell.")
         .optional::<Channel>(
             "channel",
             "What a stereo file holds: `iq`, or discriminator audio on the `left` or `right`.",
         )
         .optional::<f64>("gain", "A radio's gain in decibels; automatic if left out.")
+        .live()
         .bounded("ppm", 0.0, -1000.0..=1000.0, "How fast the radio's oscillator runs, in parts in a million.")
         .parameter("remove_dc", true, "Take out the spike at the centre of the band."),
         BlockType::new("dibit_source", "Symbols from a .bits or .bin file.", |setup| DibitSource::new(open(setup)?))

@@ -11,7 +11,9 @@ use p25flow_core::{
 use crate::{BlockType, Setup};
 
 fn with_decision(block_type: BlockType) -> BlockType {
-    block_type.parameter("decision", Decision::Soft, "`soft` weighs each bit by its likelihood; `hard` does not.")
+    block_type
+        .parameter("decision", Decision::Soft, "`soft` weighs each bit by its likelihood; `hard` does not.")
+        .live()
 }
 
 fn with_scheme(block_type: BlockType) -> BlockType {

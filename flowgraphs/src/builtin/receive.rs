@@ -45,7 +45,8 @@ fn resampler(setup: &mut Setup) -> Result<Resampler> {
     let Hertz(search) = setup.get("search")?;
     setup.stream.search = SearchRange::new(search)
         .with_context(|| format!("a search of {search} Hz is out of range; give one from 3k to 6k"))?;
-    Ok(dsp::Resampler::searching(rate, apparent, setup.stream.search)?.into())
+    let resampler = dsp::Resampler::searching(rate, apparent, setup.stream.search)?;
+    Ok(resampler.corrected_by(apparent - offset).into())
 }
 
 pub(super) fn types() -> Vec<BlockType> {
@@ -56,6 +57,7 @@ pub(super) fn types() -> Vec<BlockType> {
             resampler,
         )
         .parameter("offset", Hertz(0.0), "How far the channel is above the centre of the band.")
+        .live()
         .parameter(
             "search",
             Hertz(SearchRange::default().hertz()),
@@ -92,7 +94,8 @@ pub(super) fn types() -> Vec<BlockType> {
         with_patterns(BlockType::stage("sync_correlator", "Finds frames and timeslots, either way up.", |setup| {
             Ok(SyncCorrelator::new(setup.get("pattern")?, setup.get("slot_pattern")?, setup.get("threshold")?))
         }))
-        .bounded("threshold", 0.8, 0.0..=1.0, "The match that counts as a sync."),
+        .bounded("threshold", 0.8, 0.0..=1.0, "The match that counts as a sync.")
+        .live(),
         BlockType::stage("deinterleaver", "Cuts Phase 1 data units into code words.", |_| Ok(Deinterleaver::new())),
         BlockType::stage("descrambler", "Descrambles Phase 2 bursts, solving the seed if need be.", |setup| {
             Ok(Descrambler::new(setup.optional("identity")?))
@@ -117,24 +120,29 @@ pub(super) fn types() -> Vec<BlockType> {
         BlockType::stage("golay", "Decodes Golay (23,12), (24,12) and (18,6).", |setup| {
             Ok(Golay::new(setup.get("decision")?))
         })
-        .parameter("decision", Decision::Soft, DECISION),
+        .parameter("decision", Decision::Soft, DECISION)
+        .live(),
         BlockType::stage("hamming", "Decodes Hamming (15,11) and (10,6), and low-speed data.", |setup| {
             Ok(Hamming::new(setup.get("decision")?))
         })
-        .parameter("decision", Decision::Soft, DECISION),
+        .parameter("decision", Decision::Soft, DECISION)
+        .live(),
         BlockType::stage("reed_solomon", "Decodes the Reed-Solomon codes.", |setup| {
             Ok(ReedSolomon::new(setup.get("erasures")?))
         })
-        .parameter("erasures", true, "Try a failed word again without its least reliable hexbits."),
+        .parameter("erasures", true, "Try a failed word again without its least reliable hexbits.")
+        .live(),
         BlockType::stage("convolutional", "Decodes the rate 1/2 and 3/4 trellis codes.", |setup| {
             Ok(Convolutional::new(setup.get("decision")?))
         })
-        .parameter("decision", Decision::Soft, DECISION),
+        .parameter("decision", Decision::Soft, DECISION)
+        .live(),
         BlockType::stage("message_parser", "Turns decoded words into messages and other events.", |setup| {
             let frequency = setup.optional::<Hertz>("frequency")?.map(|hertz| hertz.0).or(setup.stream.center);
             Ok(MessageParser::new(frequency.map(|hertz| hertz.round() as u64)))
         })
-        .optional::<Hertz>("frequency", "The channel's frequency, if the source does not tell."),
+        .optional::<Hertz>("frequency", "The channel's frequency, if the source does not tell.")
+        .live(),
         BlockType::stage("vocoder", "Gives clear voice its speech; encrypted voice gets none.", |_| Ok(Vocoder::new())),
         BlockType::stage("call_tracker", "Groups voice into transmissions and calls.", |_| Ok(CallTracker::new())),
     ]

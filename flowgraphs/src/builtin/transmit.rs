@@ -79,12 +79,15 @@ pub(super) fn types() -> Vec<BlockType> {
             -100.0..=200.0,
             "Energy of a channel bit over the noise density, for a signal of unit power.",
         )
+        .live()
         .parameter("seed", 1u64, SEED),
         BlockType::stage("mistuning", "Shifts the frequency.", |setup| {
             modelled(setup, Mistuning::new(setup.get::<Hertz>("offset")?.0, setup.get("drift")?))
         })
         .parameter("offset", Hertz(0.0), "The shift at the start.")
-        .bounded("drift", 0.0, -1e4..=1e4, "Hertz gained each second."),
+        .live()
+        .bounded("drift", 0.0, -1e4..=1e4, "Hertz gained each second.")
+        .live(),
         BlockType::stage("clock_error", "Stretches the signal, as a slow clock does.", |setup| {
             Ok(ClockError::new(setup.get("ppm")?))
         })
@@ -93,6 +96,7 @@ pub(super) fn types() -> Vec<BlockType> {
             modelled(setup, Fading::new(setup.get("doppler")?, setup.get("seed")?))
         })
         .bounded("doppler", 40.0, 0.0..=1e3, "The greatest Doppler shift in hertz; 40 is 50 km/h at 860 MHz.")
+        .live()
         .parameter("seed", 1u64, SEED),
         BlockType::stage("simulcast", "Adds the same signal from further towers.", |setup| {
             let towers: Vec<Tower> = setup.get("towers")?;
@@ -103,12 +107,15 @@ pub(super) fn types() -> Vec<BlockType> {
             "towers",
             vec![Tower { delay_us: 80.0, level_db: -2.0, beat: 2.0 }],
             "Each one's delay, level and frequency against the first.",
-        ),
+        )
+        .live(),
         BlockType::stage("neighbour", "Adds a C4FM transmitter on a nearby channel.", |setup| {
             modelled(setup, Neighbour::new(setup.get::<Hertz>("offset")?.0, setup.get("level_db")?, setup.get("seed")?))
         })
         .parameter("offset", Hertz(12_500.0), "How far away it is.")
+        .live()
         .bounded("level_db", 25.0, -100.0..=100.0, "How much stronger it is.")
+        .live()
         .parameter("seed", 1u64, SEED),
     ]
 }

@@ -4,18 +4,15 @@ use std::{sync::Arc, time::Duration};
 
 use futuresdr::num_complex::Complex32;
 
-/// What a radio is set to.
-#[derive(Clone, Copy)]
-pub(super) struct Tuning {
-    pub rate: f64,
-    pub center: f64,
-    pub gain: Option<f64>,
-}
+pub(super) use crate::input::tuner::Tuning;
 
 /// An open radio. Its errors are causes, for the user to read. Dropping it switches its bias tee off.
 pub(super) trait Link {
     /// Waits for samples and puts them in `out`.
     fn receive(&mut self, out: &mut [Complex32]) -> Result<Received, String>;
+
+    /// Takes the frequency and the gain of `tuning`. Returns for how long after that the old band may still come.
+    fn retune(&mut self, tuning: Tuning) -> Result<Duration, String>;
 
     /// How many times faster than asked the radio runs, because it cannot go so slowly.
     fn oversampling(&self) -> usize {
@@ -36,7 +33,7 @@ pub(super) enum Received {
 }
 
 /// Opens and tunes a radio, as often as need be.
-pub(super) type Connect = Arc<dyn Fn() -> Result<Box<dyn Link>, String> + Send + Sync>;
+pub(super) type Connect = Arc<dyn Fn(Tuning) -> Result<Box<dyn Link>, String> + Send + Sync>;
 
 /// The least multiple of `rate` that a radio `offers`.
 pub(super) fn least_oversampling(rate: f64, offers: impl Fn(f64) -> bool) -> Option<usize> {

@@ -15,7 +15,7 @@ use super::{
 static TAKEN: LazyLock<Taken> = LazyLock::new(Taken::default);
 
 /// Reads what follows `sdr:`.
-pub(super) fn prepare(text: &str, tuning: Tuning, notes: &mut Vec<String>) -> Result<Connect, String> {
+pub(super) fn prepare(text: &str, notes: &mut Vec<String>) -> Result<Connect, String> {
     let options = Options::parse(text)?;
     match options.driver {
         Some(Driver::Soapy) if !cfg!(feature = "soapy") => {
@@ -29,22 +29,22 @@ pub(super) fn prepare(text: &str, tuning: Tuning, notes: &mut Vec<String>) -> Re
         }
         // These are never searched for, since a search may reach the network.
         Some(Driver::Soapy | Driver::AaroniaHttp | Driver::Dummy) => {
-            Ok(Arc::new(move || seify_radio::connect(&options.all, &options, tuning)))
+            Ok(Arc::new(move |tuning| seify_radio::connect(&options.all, &options, tuning)))
         }
         _ => {
             notes.extend(options.notes());
-            on_usb(options, tuning)
+            on_usb(options)
         }
     }
 }
 
-fn on_usb(mut options: Options, tuning: Tuning) -> Result<Connect, String> {
+fn on_usb(mut options: Options) -> Result<Connect, String> {
     if let Some((bus, address)) = options.bus_address {
         options.serial = Some(discovery::serial_at(bus, address).ok_or(remedy::NOT_FOUND)?);
     }
 
     let choice = Mutex::new(Choice::new(TAKEN.clone()));
-    Ok(Arc::new(move || {
+    Ok(Arc::new(move |tuning| {
         let mut choice = match choice.try_lock() {
             Ok(choice) => choice,
             Err(TryLockError::Poisoned(choice)) => choice.into_inner(),

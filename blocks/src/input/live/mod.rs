@@ -8,6 +8,7 @@ mod meters;
 mod options;
 mod panics;
 mod remedy;
+mod retuning;
 mod rtl_sdr;
 mod rtl_tcp;
 mod seify_radio;
@@ -26,9 +27,9 @@ const DEFAULT_RATE: f64 = 2.4e6;
 /// Opens `name` if it is the name of a radio.
 pub(super) fn open(name: &str, hints: &Hints) -> Option<Result<Input, Fault>> {
     let (scheme, address) = name.split_once(':').unwrap_or_default();
-    let prepare = match &*scheme.to_lowercase() {
-        "rtl_tcp" => rtl_tcp::prepare,
-        "sdr" => local::prepare,
+    let is_remote = match &*scheme.to_lowercase() {
+        "rtl_tcp" => true,
+        "sdr" => false,
         _ => return None,
     };
     Some(tuning(hints).and_then(|tuning| {
@@ -37,8 +38,11 @@ pub(super) fn open(name: &str, hints: &Hints) -> Option<Result<Input, Fault>> {
             notes.push("rate 2.4 MS/s by default; give another with --rate".to_owned());
         }
 
-        let connect = prepare(address, tuning, &mut notes).map_err(Fault::Radio)?;
-        let reader = Supervisor::start(connect, tuning.rate).map_err(Fault::Radio)?;
+        let connect = match is_remote {
+            true => rtl_tcp::prepare(address, tuning.rate, &mut notes),
+            false => local::prepare(address, &mut notes),
+        };
+        let reader = connect.and_then(|connect| Supervisor::start(connect, tuning)).map_err(Fault::Radio)?;
         let description = Description {
             rate: Some(tuning.rate),
             center: Some(tuning.center),

@@ -1,9 +1,11 @@
 //! RTL-SDR dongles, through rtlsdr-nusb, since seify hides the bias tee.
 
-use std::ops::RangeInclusive;
+use std::{ops::RangeInclusive, time::Duration};
 
 use futuresdr::num_complex::Complex32;
-use rtlsdr_nusb::{DeviceBuilder, Error, ErrorKind, GainConfig, MaybeFuture, RxStream};
+use rtlsdr_nusb::{
+    Device, DeviceBuilder, Error, ErrorKind, GainConfig, MAX_F32_IQ_SAMPLES_PER_TRANSFER, MaybeFuture, RxStream,
+};
 
 use super::{
     link::{Link, Received, Tuning, least_oversampling},
@@ -16,24 +18,28 @@ pub(super) const RATES: RangeInclusive<f64> = 900_001.0..=3.2e6;
 const HIGHEST_GAIN: f64 = 52.5;
 
 struct RtlSdr {
-    /// It keeps the dongle open. Dropping it powers down the tuner and the bias tee.
     stream: RxStream,
+    /// Dropping it and the stream powers down the tuner and the bias tee.
+    device: Device,
     oversampling: usize,
 }
 
 pub(super) fn connect(dongle: DeviceBuilder, tuning: Tuning) -> Result<Box<dyn Link>, String> {
     let oversampling = oversampling(tuning.rate)?;
-    let manual = |decibels: f64| GainConfig::Manual(decibels.clamp(0.0, HIGHEST_GAIN) as f32);
     let dongle = dongle
         .sample_rate_hz((tuning.rate * oversampling as f64).round() as u32)
         .frequency_hz(tuning.center.round() as u64)
-        .gain(tuning.gain.map_or(GainConfig::Auto, manual));
+        .gain(gain(tuning));
 
     let explain = |error| explain(&error, tuning);
     let device = dongle.open().wait().map_err(explain)?;
     let mut stream = device.rx_stream().map_err(explain)?;
     stream.start().wait().map_err(explain)?;
-    Ok(Box::new(RtlSdr { stream, oversampling }))
+    Ok(Box::new(RtlSdr { stream, device, oversampling }))
+}
+
+fn gain(tuning: Tuning) -> GainConfig {
+    tuning.gain.map_or(GainConfig::Auto, |decibels| GainConfig::Manual(decibels.clamp(0.0, HIGHEST_GAIN) as f32))
 }
 
 fn oversampling(rate: f64) -> Result<usize, String> {
@@ -61,6 +67,21 @@ impl Link for RtlSdr {
             Err(error) if error.kind() == ErrorKind::DeviceDisconnected => Err("the dongle is unplugged".to_owned()),
             Err(error) => Err(error.to_string()),
         }
+    }
+
+    fn retune(&mut self, tuning: Tuning) -> Result<Duration, String> {
+        let explain = |error| explain(&error, tuning);
+        let center = tuning.center.round() as u64;
+        if self.device.config().frequency_hz() != center {
+            self.device.set_frequency_hz(center).wait().map_err(explain)?;
+        }
+        if self.device.config().gain() != gain(tuning) {
+            self.device.set_gain(gain(tuning)).wait().map_err(explain)?;
+        }
+
+        // The transfer that is being read, and the one that was filling.
+        let stale = 2 * MAX_F32_IQ_SAMPLES_PER_TRANSFER;
+        Ok(Duration::from_secs_f64(stale as f64 / f64::from(self.device.actual_sample_rate_hz())))
     }
 
     fn oversampling(&self) -> usize {

@@ -47,31 +47,36 @@ struct RtlTcp {
     held: usize,
     /// Samples still to come from before the tuning. They are counted, not timed, so that a fast replay loses no more.
     unsettled: usize,
+    settling: Duration,
     bias_tee: bool,
 }
 
 /// `text` is `//HOST:PORT` or `//HOST`, and perhaps `,bias_tee=true`.
-pub(super) fn prepare(text: &str, tuning: Tuning, notes: &mut Vec<String>) -> Result<Connect, String> {
+pub(super) fn prepare(text: &str, rate: f64, notes: &mut Vec<String>) -> Result<Connect, String> {
     let (address, options) = text.split_once([',', '?']).unwrap_or((text, ""));
     let options = Args::from(options).ok().filter(|options| options.map().keys().all(|key| key == "bias_tee"));
     let options = options.ok_or("rtl_tcp has one option; write rtl_tcp://HOST:PORT,bias_tee=true")?;
     let bias_tee = switch(&options, "bias_tee")?;
 
     // It is no error, because other servers speak the same protocol.
-    if !LOW_RATES.contains(&tuning.rate) && !rtl_sdr::RATES.contains(&tuning.rate) {
+    if !LOW_RATES.contains(&rate) && !rtl_sdr::RATES.contains(&rate) {
         notes.push(format!(
             "an RTL-SDR cannot give a rate of {}, and rtl_tcp then keeps its old rate, so that nothing is heard; \
              for a dongle, give a --rate from 226k to 300k or from 901k to 3.2M",
-            Scaled(tuning.rate, "S/s")
+            Scaled(rate, "S/s")
         ));
     }
 
     let address = address.trim_matches('/').to_owned();
-    Ok(Arc::new(move || connect(&address, tuning, bias_tee)))
+    Ok(Arc::new(move |tuning| connect(&address, tuning, bias_tee)))
 }
 
 fn connect(address: &str, tuning: Tuning, bias_tee: bool) -> Result<Box<dyn Link>, String> {
-    let commands = commands(tuning, bias_tee)?;
+    // The server cannot be asked for its settings, so each is set.
+    let mut commands = command(SET_RATE, tuning.rate.round() as u32).to_vec();
+    commands.extend(tuning_commands(tuning)?);
+    commands.extend(command(SET_BIAS_TEE, bias_tee.into()));
+
     let mut attempt = Err(io::ErrorKind::AddrNotAvailable.into());
     for address in resolve(address)? {
         let began = Instant::now();
@@ -79,6 +84,9 @@ fn connect(address: &str, tuning: Tuning, bias_tee: bool) -> Result<Box<dyn Link
     }
     let (mut stream, round_trip) =
         attempt.map_err(|error| format!("{error}; check that rtl_tcp is running there, on that port"))?;
+
+    // A new frequency must not wait for more to send.
+    _ = stream.set_nodelay(true);
 
     let mut greeting = [0; 12];
     let greeted = stream.set_read_timeout(Some(TIMEOUT)).and_then(|()| stream.read_exact(&mut greeting));
@@ -92,7 +100,7 @@ fn connect(address: &str, tuning: Tuning, bias_tee: bool) -> Result<Box<dyn Link
     // What is slower than any dongle is a recording or a ready-made channel, and has no tuner to wait for.
     let settling = if tuning.rate < *LOW_RATES.start() { Duration::ZERO } else { SETTLING + round_trip };
     let unsettled = (settling.as_secs_f64() * tuning.rate) as usize;
-    Ok(Box::new(RtlTcp { stream, bytes: Vec::new(), held: 0, unsettled, bias_tee }))
+    Ok(Box::new(RtlTcp { stream, bytes: Vec::new(), held: 0, unsettled, settling, bias_tee }))
 }
 
 fn resolve(address: &str) -> Result<impl Iterator<Item = SocketAddr>, String> {
@@ -101,19 +109,13 @@ fn resolve(address: &str) -> Result<impl Iterator<Item = SocketAddr>, String> {
     address.to_socket_addrs().map_err(|error| format!("{error}; write rtl_tcp://HOST:PORT"))
 }
 
-/// The server cannot be asked for its settings, so each is set.
-fn commands(tuning: Tuning, bias_tee: bool) -> Result<Vec<u8>, String> {
+fn tuning_commands(tuning: Tuning) -> Result<Vec<u8>, String> {
     let center =
         u32::try_from(tuning.center.round() as u64).map_err(|_| "rtl_tcp cannot tune so high; check --center")?;
-    let mut commands = vec![
-        command(SET_RATE, tuning.rate.round() as u32),
-        command(SET_CENTER, center),
-        command(SET_MANUAL_GAIN, tuning.gain.is_some().into()),
-    ];
+    let mut commands = vec![command(SET_CENTER, center), command(SET_MANUAL_GAIN, tuning.gain.is_some().into())];
     if let Some(decibels) = tuning.gain {
         commands.push(command(SET_GAIN, ((decibels * 10.0).round() as i32).cast_unsigned()));
     }
-    commands.push(command(SET_BIAS_TEE, bias_tee.into()));
     Ok(commands.concat())
 }
 
@@ -146,6 +148,11 @@ impl Link for RtlTcp {
         out[..early].fill(Complex32::ZERO);
         self.unsettled -= early;
         Ok(Received::Samples(count))
+    }
+
+    fn retune(&mut self, tuning: Tuning) -> Result<Duration, String> {
+        self.stream.write_all(&tuning_commands(tuning)?).map_err(|error| error.to_string())?;
+        Ok(self.settling)
     }
 
     fn jitter(&self) -> Duration {

@@ -19,12 +19,15 @@ use crate::input::{encoding::tame, hertz::Scaled, records::PATIENCE};
 const MIDDLE_GAIN: f64 = 24.0;
 /// The gain of the amplifier at a HackRF's antenna, which is either on or off.
 const HACKRF_AMP: f64 = 14.0;
+/// How long the old band is taken to go on after a retune, since seify does not tell what its drivers hold.
+const SETTLING: Duration = Duration::from_millis(100);
 
 type Channel<'a> = RxChannel<'a, DynDevice>;
 
 struct Radio {
     streamer: DynRxStreamer,
     device: DynDevice,
+    options: Options,
     rate: f64,
     oversampling: usize,
     /// When the dummy driver, which has no clock, would have made its samples so far.
@@ -42,16 +45,28 @@ pub(super) fn connect(args: &Args, options: &Options, tuning: Tuning) -> Result<
     let channel = device.rx(0).map_err(explain)?;
 
     let oversampling = set_rate(&channel, tuning.rate)?;
+    tune(&device, options, tuning)?;
+
+    let mut streamer = channel.streamer().map_err(explain)?;
+    streamer.activate().map_err(explain)?;
+    Ok(Box::new(Radio {
+        streamer,
+        device,
+        options: options.clone(),
+        rate: tuning.rate,
+        oversampling,
+        due: Instant::now(),
+    }))
+}
+
+fn tune(device: &DynDevice, options: &Options, tuning: Tuning) -> Result<(), String> {
+    let channel = device.rx(0).map_err(|error| error.to_string())?;
     channel.frequency().set(tuning.center).map_err(refusal(Scaled(tuning.center, "Hz").to_string(), "--center"))?;
     let gain = match device.driver() {
         Driver::HackRf => set_stages(&channel, hackrf_stages(options, tuning.gain)),
         _ => set_gain(&channel, tuning.gain),
     };
-    gain.map_err(refusal("the gain".to_owned(), "--gain"))?;
-
-    let mut streamer = channel.streamer().map_err(explain)?;
-    streamer.activate().map_err(explain)?;
-    Ok(Box::new(Radio { streamer, device, rate: tuning.rate, oversampling, due: Instant::now() }))
+    gain.map_err(refusal("the gain".to_owned(), "--gain"))
 }
 
 fn refusal(setting: String, flag: &'static str) -> impl FnOnce(Error) -> String {
@@ -130,6 +145,11 @@ impl Link for Radio {
             thread::sleep(self.due.saturating_duration_since(Instant::now()));
         }
         Ok(Received::Samples(count))
+    }
+
+    fn retune(&mut self, tuning: Tuning) -> Result<Duration, String> {
+        tune(&self.device, &self.options, tuning)?;
+        Ok(SETTLING)
     }
 
     fn oversampling(&self) -> usize {

@@ -14,7 +14,9 @@ use super::{
     link::{Connect, Link, Received},
     meters::{FASTEST_CLOCK, Faults, Meters},
     panics,
+    retuning::Retuning,
 };
+use crate::input::{Notice, Tuner};
 
 /// Samples in one read from a radio.
 const BATCH: usize = 1 << 15;
@@ -32,12 +34,23 @@ pub(super) struct Overruns {
 #[derive(Default)]
 struct Queue {
     samples: VecDeque<Complex32>,
+    /// Samples that have left the queue.
+    taken: u64,
+    /// Each is due once so many samples have been taken.
+    notices: VecDeque<(u64, Notice)>,
     overruns: Overruns,
     /// Those that have not been collected.
     faults: Faults,
     /// Why the thread has stopped.
     failure: Option<String>,
     abandoned: bool,
+}
+
+impl Queue {
+    /// Adds a notice that is due `later` samples after those that are waiting.
+    fn add_notice(&mut self, later: usize, notice: Notice) {
+        self.notices.push_back((self.taken + (self.samples.len() + later) as u64, notice));
+    }
 }
 
 #[derive(Default)]
@@ -65,17 +78,22 @@ pub(super) struct Session {
 
 impl Session {
     /// Starts to open the radio. `running` is dropped once the radio has been closed again.
-    pub fn start(connect: Connect, rate: f64, running: mpsc::Sender<()>) -> Result<Self, String> {
+    pub fn start(connect: Connect, tuner: Tuner, running: mpsc::Sender<()>) -> Result<Self, String> {
         let shared = Arc::new(Shared::default());
         let (report, opened) = mpsc::channel();
         let theirs = Arc::clone(&shared);
         let run = move || {
-            let mut link = panics::contain(&*connect);
+            let tuning = *tuner.wanted();
+            let mut link = panics::contain(|| connect(tuning));
             // Nobody listens once the session is dropped.
             report.send(link.as_ref().map(drop).map_err(String::clone)).ok();
 
+            // It may have been tuned while it was away.
+            theirs.lock().add_notice(0, Notice::Tuned { center: tuning.center.round() as u64 });
+
+            let retuning = Retuning::new(tuner, tuning);
             let outcome = match &mut link {
-                Ok(link) => panics::contain(|| pump(&mut **link, &theirs, rate)),
+                Ok(link) => panics::contain(|| pump(&mut **link, &theirs, tuning.rate, retuning)),
                 Err(cause) => Err(cause.clone()),
             };
             theirs.lock().failure = outcome.err();
@@ -97,11 +115,25 @@ impl Session {
             return Err(cause.clone());
         }
         let (front, _) = queue.samples.as_slices();
-        let count = front.len().min(out.len());
+        let before_notice = queue.notices.front().map_or(usize::MAX, |(due, _)| (due - queue.taken) as usize);
+        let count = front.len().min(out.len()).min(before_notice);
         out[..count].copy_from_slice(&front[..count]);
         queue.samples.drain(..count);
+        queue.taken += count as u64;
         self.shared.changed.notify_all();
         Ok(count)
+    }
+
+    /// A notice that comes before the next sample.
+    pub fn due_notice(&self) -> Option<Notice> {
+        let mut queue = self.shared.lock();
+        let taken = queue.taken;
+        queue.notices.pop_front_if(|(due, _)| *due <= taken).map(|(_, notice)| notice)
+    }
+
+    /// Whether any samples have been taken.
+    pub fn has_begun(&self) -> bool {
+        self.shared.lock().taken > 0
     }
 
     /// Samples that are waiting.
@@ -133,7 +165,7 @@ impl Drop for Session {
     }
 }
 
-fn pump(link: &mut dyn Link, shared: &Shared, rate: f64) -> Result<(), String> {
+fn pump(link: &mut dyn Link, shared: &Shared, rate: f64, mut retuning: Retuning) -> Result<(), String> {
     let capacity = ((rate * QUEUE_SECONDS) as usize).clamp(BATCH, LONGEST_QUEUE);
     let mut batch = vec![Complex32::default(); BATCH];
     let oversampling = link.oversampling();
@@ -145,9 +177,13 @@ fn pump(link: &mut dyn Link, shared: &Shared, rate: f64) -> Result<(), String> {
     let mut received = 0_u64;
     let mut dropping = false;
     loop {
+        if let Some(refusal) = retuning.follow(link)? {
+            shared.lock().add_notice(0, refusal);
+        }
+
         let (mut samples, overflow) = match link.receive(&mut batch)? {
-            Received::Samples(count) => (&batch[..count], false),
-            Received::Overflow => (&batch[..0], true),
+            Received::Samples(count) => (&mut batch[..count], false),
+            Received::Overflow => (&mut batch[..0], true),
         };
         if let Some(new) = meters.measure(samples, began.elapsed()) {
             let faults = &mut shared.lock().faults;
@@ -157,8 +193,9 @@ fn pump(link: &mut dyn Link, shared: &Shared, rate: f64) -> Result<(), String> {
         if let Some(decimator) = &mut decimator {
             decimated.clear();
             decimator.process(samples, &mut decimated);
-            samples = &decimated;
+            samples = &mut decimated;
         }
+        let arrival = retuning.hide(samples);
 
         let count = samples.len();
         received += count as u64;
@@ -169,12 +206,17 @@ fn pump(link: &mut dyn Link, shared: &Shared, rate: f64) -> Result<(), String> {
         if queue.abandoned {
             return Ok(());
         }
-        if overflow || is_full(&queue) {
+
+        let is_dropped = overflow || is_full(&queue);
+        if let Some((place, tuned)) = arrival {
+            queue.add_notice(if is_dropped { 0 } else { place }, tuned);
+        }
+        if is_dropped {
             queue.overruns.count += u64::from(!dropping);
             queue.overruns.samples += count as u64;
             dropping = true;
         } else if count > 0 {
-            queue.samples.extend(samples);
+            queue.samples.extend(&*samples);
             dropping = false;
             shared.changed.notify_all();
         }

@@ -9,10 +9,10 @@ use std::{
 use futuresdr::num_complex::Complex32;
 
 use super::{
-    link::Connect,
+    link::{Connect, Tuning},
     session::{Overruns, Session},
 };
-use crate::input::{InputError, Notice, Read, ReadItems, records::PATIENCE};
+use crate::input::{InputError, Notice, Read, ReadItems, Tuner, records::PATIENCE};
 
 /// A radio that sends nothing for this long has stalled.
 const STALL: Duration = Duration::from_secs(2);
@@ -52,8 +52,8 @@ impl Threads {
         Self { running, all_ended }
     }
 
-    fn start(&self, connect: &Connect, rate: f64) -> Result<Session, String> {
-        Session::start(connect.clone(), rate, self.running.clone())
+    fn start(&self, connect: &Connect, tuner: &Tuner) -> Result<Session, String> {
+        Session::start(connect.clone(), tuner.clone(), self.running.clone())
     }
 }
 
@@ -68,7 +68,10 @@ impl Drop for Threads {
 /// Reads a radio, reports what happens to it, and stands zeros in for it while it is lost.
 pub(super) struct Supervisor {
     connect: Connect,
+    tuner: Tuner,
     rate: f64,
+    /// The centre of the samples that are being given out.
+    center: u64,
     state: State,
     /// After `state`, so that the session has been told to end when its thread is waited for.
     threads: Threads,
@@ -85,14 +88,17 @@ pub(super) struct Supervisor {
 
 impl Supervisor {
     /// Opens the radio. This first time, a failure is an error.
-    pub fn start(connect: Connect, rate: f64) -> Result<Self, String> {
+    pub fn start(connect: Connect, tuning: Tuning) -> Result<Self, String> {
         let threads = Threads::new();
-        let session = threads.start(&connect, rate)?;
+        let tuner = Tuner::new(tuning);
+        let session = threads.start(&connect, &tuner)?;
         session.opened.recv_timeout(OPENING).map_err(|_| "the radio does not answer; plug it in again")??;
         let now = Instant::now();
         Ok(Self {
             connect,
-            rate,
+            tuner,
+            rate: tuning.rate,
+            center: tuning.center.round() as u64,
             state: State::Receiving(session),
             threads,
             delay: FIRST_DELAY,
@@ -134,7 +140,7 @@ impl Supervisor {
     fn recover(&mut self) -> Read {
         let now = Instant::now();
         match std::mem::replace(&mut self.state, State::Resting { until: now }) {
-            State::Resting { until } if now >= until => match self.threads.start(&self.connect, self.rate) {
+            State::Resting { until } if now >= until => match self.threads.start(&self.connect, &self.tuner) {
                 Ok(session) => self.state = State::Reopening { session, deadline: now + OPENING },
                 Err(_) => self.rest(),
             },
@@ -187,6 +193,15 @@ impl ReadItems<Complex32> for Supervisor {
                 notice => notice,
             });
         };
+        while let Some(notice) = session.due_notice() {
+            match notice {
+                Notice::Tuned { center } if center == self.center && !session.has_begun() => continue,
+                Notice::Tuned { center } => self.center = center,
+                _ => {}
+            }
+            return Ok(Read::Notice(notice));
+        }
+
         let cause = match session.take(out, PATIENCE) {
             Ok(0) if self.covered.elapsed() < STALL => return Ok(Read::Nothing),
             Ok(0) => format!("no samples for {} s", STALL.as_secs()),
@@ -199,6 +214,10 @@ impl ReadItems<Complex32> for Supervisor {
         self.delay = FIRST_DELAY;
         self.rest();
         Ok(Read::Notice(Notice::Lost { cause }))
+    }
+
+    fn tuner(&self) -> Option<Tuner> {
+        Some(self.tuner.clone())
     }
 }
 
@@ -214,6 +233,8 @@ mod tests {
         *,
     };
 
+    const TUNING: Tuning = Tuning { rate: 24e3, center: 851e6, gain: None };
+
     /// A radio that gives `batches` of 400 equal samples, four times too fast, and whose driver then panics.
     struct Mock {
         batches: usize,
@@ -225,6 +246,10 @@ mod tests {
             self.batches = self.batches.checked_sub(1).expect("a bug");
             out[..400].fill(Complex32::new(0.5, 0.0));
             Ok(Received::Samples(400))
+        }
+
+        fn retune(&mut self, tuning: Tuning) -> Result<Duration, String> {
+            if tuning.center < 1e9 { Ok(Duration::from_millis(50)) } else { Err("too high".to_owned()) }
         }
 
         fn oversampling(&self) -> usize {
@@ -242,8 +267,8 @@ mod tests {
     fn start(batches: usize) -> (Supervisor, Arc<AtomicBool>) {
         let closed = Arc::new(AtomicBool::new(false));
         let theirs = Arc::clone(&closed);
-        let connect: Connect = Arc::new(move || Ok(Box::new(Mock { batches, closed: Arc::clone(&theirs) })));
-        (Supervisor::start(connect, 24e3).unwrap(), closed)
+        let connect: Connect = Arc::new(move |_| Ok(Box::new(Mock { batches, closed: Arc::clone(&theirs) })));
+        (Supervisor::start(connect, TUNING).unwrap(), closed)
     }
 
     #[test]
@@ -256,23 +281,45 @@ mod tests {
     #[test]
     fn samples_are_decimated_and_a_panic_after_them_is_a_lost_radio() {
         let (mut supervisor, _) = start(10);
-        let mut samples = Vec::new();
-        let mut buffer = [Complex32::ZERO; 64];
-        let notice = loop {
-            match supervisor.read(&mut buffer).unwrap() {
-                Read::Items(count) => samples.extend_from_slice(&buffer[..count]),
-                Read::Notice(notice) => break notice,
-                _ => {}
-            }
-        };
+        let (samples, notice) = until_notice(&mut supervisor);
         assert!((950..=1000).contains(&samples.len()), "{}", samples.len());
         assert!((samples[500].re - 0.5).abs() < 1e-3);
         assert!(matches!(&notice, Notice::Lost { cause } if cause.contains("driver failed (a bug)")), "{notice}");
     }
 
+    /// The samples before the next notice, and that notice.
+    fn until_notice(supervisor: &mut Supervisor) -> (Vec<Complex32>, Notice) {
+        let mut samples = Vec::new();
+        let mut buffer = [Complex32::ZERO; 64];
+        loop {
+            match supervisor.read(&mut buffer).unwrap() {
+                Read::Items(count) => samples.extend_from_slice(&buffer[..count]),
+                Read::Notice(notice) => return (samples, notice),
+                _ => {}
+            }
+        }
+    }
+
+    #[test]
+    fn a_new_band_is_announced_after_zeros_and_a_refused_one_is_given_up() {
+        let (mut supervisor, _) = start(usize::MAX);
+        let tuner = supervisor.tuner().unwrap();
+
+        tuner.set_center(852_000_000);
+        let (samples, notice) = until_notice(&mut supervisor);
+        assert_eq!(notice, Notice::Tuned { center: 852_000_000 });
+        assert!(samples.ends_with(&[Complex32::ZERO; 1200]));
+
+        tuner.set_center(2_000_000_000);
+        let (samples, notice) = until_notice(&mut supervisor);
+        assert_eq!(notice, Notice::Refused { cause: "too high".to_owned() });
+        assert!(!samples.contains(&Complex32::ZERO));
+        assert_eq!(tuner.wanted().center, 852e6);
+    }
+
     #[test]
     fn a_panic_while_opening_is_an_error() {
-        let cause = Supervisor::start(Arc::new(|| panic!("unknown tuner")), 24e3).err().unwrap();
+        let cause = Supervisor::start(Arc::new(|_| panic!("unknown tuner")), TUNING).err().unwrap();
         assert!(cause.contains("driver failed (unknown tuner)"), "{cause}");
     }
 }

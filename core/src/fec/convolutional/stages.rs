@@ -1,7 +1,7 @@
 //! A convolutional code on a stream of bits, frame after frame.
 
 use super::{Code, Viterbi};
-use crate::stream::{Decision, SoftBit, Stage};
+use crate::stream::{Change, ChangeError, Decision, SoftBit, Stage};
 
 /// Adds `input` to `frame`, and calls `take` each time that it holds `length` items.
 fn gather<T: Copy>(frame: &mut Vec<T>, length: usize, input: &[T], mut take: impl FnMut(&[T])) {
@@ -80,5 +80,13 @@ impl Stage for Decoder {
 
     fn corrected_bits(&self) -> u64 {
         self.corrected
+    }
+
+    fn adjust(&mut self, change: &Change) -> Result<(), ChangeError> {
+        match change.parameter() {
+            "decision" => self.decision = change.value()?,
+            _ => return Err(change.refused()),
+        }
+        Ok(())
     }
 }

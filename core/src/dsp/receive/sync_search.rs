@@ -7,13 +7,17 @@ use num_complex::Complex32;
 
 use super::{
     Training,
-    demodulator::{HOP, REACH},
-    filter::LowPass,
-    kernels::{PairedTaps, correlate, decimate, differentiate, floats, floats_mut, mix, normalise},
+    detector::{HOP, REACH},
     lock::{Carrier, Settled, Sighting},
     sync_fit::SyncFit,
 };
-use crate::stream::{Phase, SyncWord, Time};
+use crate::{
+    dsp::{
+        filter::LowPass,
+        kernels::{PairedTaps, correlate, decimate, differentiate, floats, floats_mut, mix, normalise},
+    },
+    stream::{Phase, SyncWord, Time},
+};
 
 /// Narrow enough to keep out noise and neighbours, so a mistuned carrier is searched at each of these offsets.
 const OFFSETS: [f32; 3] = [0.0, -2000.0, 2000.0];

@@ -6,8 +6,10 @@
 use multiversion::multiversion;
 use num_complex::Complex32;
 
-use super::kernels::{dot, inner_product, table};
-use crate::stream::{Dibit, List, Mapping, SoftDibit, Symbols, Waveform};
+use crate::{
+    dsp::kernels::{dot, inner_product, table},
+    stream::{Dibit, List, Mapping, SoftDibit, Symbols, Waveform},
+};
 
 /// Symbols on either side of a run that are tracked with it.
 pub(super) const CONTEXT: usize = 13;

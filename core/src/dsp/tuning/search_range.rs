@@ -32,12 +32,12 @@ impl SearchRange {
     }
 
     /// What a filter must pass so that a channel anywhere in the range is whole.
-    pub(super) fn pass_band(self) -> f64 {
+    pub(crate) fn pass_band(self) -> f64 {
         self.0 + HALF_WIDTH
     }
 
     /// Where that filter may have stopped everything. At 24 kS/s nothing below this folds into the pass band.
-    pub(super) fn stop_band(self) -> f64 {
+    pub(crate) fn stop_band(self) -> f64 {
         self.pass_band() + TRANSITION
     }
 }

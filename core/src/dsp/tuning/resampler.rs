@@ -2,8 +2,11 @@
 
 use num_complex::Complex32;
 
-use super::{SearchRange, filter::LowPass, interpolator::Interpolator, kernels::mix};
-use crate::stream::{Stage, Time};
+use super::SearchRange;
+use crate::{
+    dsp::{filter::LowPass, interpolator::Interpolator, kernels::mix},
+    stream::{Change, ChangeError, Stage, Time},
+};
 
 /// A cheap first stage brings higher rates down to between this and twice this.
 const INTERMEDIATE_RATE: f64 = 72_000.0;
@@ -50,6 +53,9 @@ impl RateError {
 /// Shifts a channel to zero, filters it and resamples it, with no delay.
 #[derive(Debug)]
 pub struct Resampler {
+    rate: f64,
+    /// Hertz by which a channel appears above its nominal offset.
+    correction: f64,
     /// The shift, in turns a sample.
     step: f64,
     phase: f64,
@@ -81,7 +87,23 @@ impl Resampler {
         let filter = LowPass::between(pass.min(0.4 * middle), stop.min(0.55 * middle), middle);
         let fine = (rate != target).then(|| Interpolator::new(filter, middle / target, 0.0));
         let block = (rate / 100.0).min(4096.0) as usize;
-        Ok(Self { step: -offset / rate, phase: 0.0, block, pending: Vec::new(), coarse, fine, between: Vec::new() })
+        Ok(Self {
+            rate,
+            correction: 0.0,
+            step: -offset / rate,
+            phase: 0.0,
+            block,
+            pending: Vec::new(),
+            coarse,
+            fine,
+            between: Vec::new(),
+        })
+    }
+
+    /// Says that the offset it was given lies `hertz` above the nominal one, for the radio's error. An offset that is
+    /// set while it runs is nominal, and gets the same correction.
+    pub fn corrected_by(self, hertz: f64) -> Self {
+        Self { correction: hertz, ..self }
     }
 
     fn flush_block(&mut self, last: bool, output: &mut Vec<Complex32>) {
@@ -116,5 +138,16 @@ impl Stage for Resampler {
 
     fn finish(&mut self, output: &mut Vec<Complex32>) {
         self.flush_block(true, output);
+    }
+
+    fn adjust(&mut self, change: &Change) -> Result<(), ChangeError> {
+        match change.parameter() {
+            "offset" => {
+                let offset = change.within(-self.rate / 2.0..=self.rate / 2.0)?;
+                self.step = -(offset + self.correction) / self.rate;
+            }
+            _ => return Err(change.refused()),
+        }
+        Ok(())
     }
 }

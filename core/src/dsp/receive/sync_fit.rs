@@ -5,12 +5,14 @@ use std::f32::consts::TAU;
 use multiversion::multiversion;
 use num_complex::Complex32;
 
-use super::{
-    filter::LowPass,
-    kernels::{correlate, floats, floats_mut, inner_product, mix, normalise},
-    lock::{Carrier, Sighting},
+use super::lock::{Carrier, Sighting};
+use crate::{
+    dsp::{
+        filter::LowPass,
+        kernels::{correlate, floats, floats_mut, inner_product, mix, normalise},
+    },
+    stream::{List, Phase, SyncWord, Time},
 };
-use crate::stream::{List, Phase, SyncWord, Time};
 
 /// The deviations tried, over the nominal one.
 const DEVIATIONS: [f32; 7] = [0.7, 0.8, 0.9, 1.0, 1.1, 1.2, 1.3];

@@ -2,8 +2,10 @@
 
 use num_complex::Complex32;
 
-use super::{filter::LowPass, interpolator::Interpolator};
-use crate::stream::Stage;
+use crate::{
+    dsp::{filter::LowPass, interpolator::Interpolator},
+    stream::Stage,
+};
 
 /// Lowers a sample rate by a whole factor. The middle nine tenths of the new band are flat and free of aliases.
 #[derive(Debug)]

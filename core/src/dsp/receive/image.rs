@@ -5,12 +5,14 @@
 
 use num_complex::Complex32;
 
-use super::{
-    filter::LowPass,
-    kernels::{PairedTaps, decimate, mix},
-    lock::Sighting,
+use super::lock::Sighting;
+use crate::{
+    dsp::{
+        filter::LowPass,
+        kernels::{PairedTaps, decimate, mix},
+    },
+    stream::Time,
 };
-use crate::stream::Time;
 
 const FILTER: LowPass = LowPass { cutoff: 1200.0 / Time::RATE as f64, length: 24, beta: 4.0 };
 /// Power is measured at this many points, this many samples apart, starting this far before the sync word.

@@ -6,13 +6,17 @@ use num_complex::Complex32;
 
 use super::{
     Training,
-    demodulator::{Detector, HOP, REACH},
-    detector::soften,
-    filter::LowPass,
-    kernels::{correlate, decibels, differentiate, dot, floats, floats_mut, normalise},
+    coherent::soften,
+    detector::{Detector, HOP, REACH},
     lock::{Carrier, Settled, Sighting},
 };
-use crate::stream::{List, Modulation, Phase, Symbols, SyncWord, Time};
+use crate::{
+    dsp::{
+        filter::LowPass,
+        kernels::{correlate, decibels, differentiate, dot, floats, floats_mut, normalise},
+    },
+    stream::{List, Modulation, Phase, Symbols, SyncWord, Time},
+};
 
 const FILTER: LowPass = LowPass { cutoff: 5600.0 / Time::RATE as f64, length: 17, beta: 4.0 };
 

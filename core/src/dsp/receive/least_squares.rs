@@ -4,11 +4,13 @@ use multiversion::multiversion;
 use num_complex::Complex32;
 
 use super::{
-    detector::{CONTEXT, WINDOW},
+    coherent::{CONTEXT, WINDOW},
     differential::TAPS,
-    kernels::{correlate, floats, floats_mut, inner_product, normalise},
 };
-use crate::stream::Waveform;
+use crate::{
+    dsp::kernels::{correlate, floats, floats_mut, inner_product, normalise},
+    stream::Waveform,
+};
 
 pub(super) type Taps = [Complex32; TAPS];
 

@@ -5,13 +5,15 @@ use std::f32::consts::TAU;
 use num_complex::Complex32;
 
 use super::{
-    detector::{CONTEXT, Steps, track},
+    coherent::{CONTEXT, Steps, track},
     differential::RECEIVE_FILTER,
     gauge::{Gauge, reported_snr_db},
-    kernels::decibels,
     least_squares::{Equations, Planes, Taps},
 };
-use crate::stream::{Stage, Symbols, Waveform};
+use crate::{
+    dsp::kernels::decibels,
+    stream::{Stage, Symbols, Waveform},
+};
 
 /// The share of its history that each filter keeps from run to run.
 const STEADY_MEMORY: f32 = 0.93;

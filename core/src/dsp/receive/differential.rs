@@ -8,15 +8,19 @@ use num_complex::Complex32;
 use super::{
     Training,
     classifier::Classifier,
-    demodulator::{Detector, REACH},
-    detector::{greater, soften},
-    filter::LowPass,
-    interpolator::FilterBank,
-    kernels::{PairedTaps, decibels, decimate, dot, mix, normalise, table},
+    coherent::{greater, soften},
+    detector::{Detector, REACH},
     lock::{Carrier, Settled, Sighting},
     sync_search::SyncSearch,
 };
-use crate::stream::{List, Phase, Symbols, Time, Waveform};
+use crate::{
+    dsp::{
+        filter::LowPass,
+        interpolator::FilterBank,
+        kernels::{PairedTaps, decibels, decimate, dot, mix, normalise, table},
+    },
+    stream::{List, Phase, Symbols, Time, Waveform},
+};
 
 /// Taps of a receive filter on half-symbol samples.
 pub(super) const TAPS: usize = 13;

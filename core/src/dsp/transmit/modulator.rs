@@ -4,8 +4,10 @@ use std::{collections::VecDeque, f64::consts::TAU};
 
 use num_complex::Complex32;
 
-use super::filter::{sinc, taper};
-use crate::stream::{Dibit, Mapping, Modulation, Stage};
+use crate::{
+    dsp::filter::{sinc, taper},
+    stream::{Dibit, Mapping, Modulation, Stage},
+};
 
 /// Symbols that a pulse reaches on either side of its centre.
 const REACH: usize = 10;

@@ -8,14 +8,18 @@ use std::ops::RangeInclusive;
 use num_complex::Complex32;
 
 use super::{
-    SearchRange,
-    demodulator::{Detector, REACH},
-    filter::LowPass,
+    detector::{Detector, REACH},
     image::ImageTest,
-    kernels::{correlate, floats, floats_mut, mix},
     lock::{Carrier, Lock, NEIGHBOURLY, Settled, Sighting},
 };
-use crate::stream::{Symbols, Time};
+use crate::{
+    dsp::{
+        filter::LowPass,
+        kernels::{correlate, floats, floats_mut, mix},
+        tuning::SearchRange,
+    },
+    stream::{Symbols, Time},
+};
 
 /// How far off tune a detector finds sync words by itself, in hertz.
 const DETECTOR_REACH: f32 = 3400.0;

@@ -8,35 +8,27 @@ use std::collections::VecDeque;
 use num_complex::Complex32;
 
 use super::{
-    SearchRange, Training,
+    Training,
+    detector::{Detector, HOP, REACH},
     differential::Differential,
     discriminator::Discriminator,
-    kernels::{decibels, dot, floats},
-    lock::{Carrier, Lock, OVERDUE, OVERLAP, Settled, Sighting},
+    lock::{Lock, OVERDUE, OVERLAP, Sighting},
     wide_search::WideSearch,
 };
-use crate::stream::{Signal, Stage, Symbols, Time};
+use crate::{
+    dsp::{
+        kernels::{decibels, dot, floats},
+        tuning::SearchRange,
+    },
+    stream::{Signal, Stage, Symbols, Time},
+};
 
-/// Samples searched at a time.
-pub(super) const HOP: usize = 600;
-/// Samples that a search or a run may read on either side of its own.
-pub(super) const REACH: usize = 240;
 /// How much of the past is demodulated on locking: more than a voice unit with its header.
 const LOOK_BACK: i64 = Time::from_millis(280).0 as i64;
 /// Noise gives this much evidence of a sync word about once a minute. A false lock costs little: it yields no frame.
 const EVIDENCE_TO_LOCK: f32 = 23.0;
 /// What two sightings need together, beyond what one needs alone.
 const EVIDENCE_OF_A_PAIR: f32 = 8.0;
-
-/// How a demodulator finds sync words and decides symbols. Positions count from the start of `samples`.
-pub(super) trait Detector {
-    /// Appends the sync words that start in the [`HOP`] samples after the first [`REACH`].
-    /// With a `settled` lock, only its carrier is searched.
-    fn search(&mut self, samples: &[Complex32], settled: Option<&Settled>, found: &mut Vec<Sighting>);
-
-    /// Fills in `run` with `count` symbols, the first at `position`, which is at least [`REACH`] from the start.
-    fn detect(&mut self, samples: &[Complex32], position: f64, count: usize, carrier: Carrier, run: &mut Symbols);
-}
 
 #[derive(Debug)]
 struct Demodulator<D> {

@@ -3,7 +3,7 @@
 use multiversion::multiversion;
 use num_complex::Complex32;
 
-use super::kernels::floats_mut;
+use crate::dsp::kernels::floats_mut;
 
 /// Blocks in the running mean, at 100 blocks a second: a notch well under a hertz wide.
 const MEMORY: f32 = 100.0;

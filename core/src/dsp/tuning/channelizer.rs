@@ -10,11 +10,12 @@ use rustfft::{Fft, FftPlanner};
 
 use super::{
     RateError,
-    filter::taper,
-    kernels::mix,
     search_range::{PASS_BAND, STOP_BAND},
 };
-use crate::stream::{Stage, Time};
+use crate::{
+    dsp::{filter::taper, kernels::mix},
+    stream::{Stage, Time},
+};
 
 /// The sizes of the transforms for one sample rate.
 #[derive(Clone, Copy, Debug)]

@@ -6,12 +6,14 @@
 use num_complex::Complex32;
 
 use super::{
-    detector::{Steps, track},
+    coherent::{Steps, track},
     differential::{RECEIVE_FILTER, TAPS},
-    kernels::decibels,
     least_squares::{Equations, Planes},
 };
-use crate::stream::{Symbols, Waveform};
+use crate::{
+    dsp::kernels::decibels,
+    stream::{Symbols, Waveform},
+};
 
 /// Runs from one measurement to the next, at the most: about 0.4 s.
 const LONGEST_INTERVAL: u32 = 16;

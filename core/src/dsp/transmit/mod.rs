@@ -1,0 +1,5 @@
+//! From dibits to samples.
+
+mod modulator;
+
+pub use modulator::{AudioRemodulator, Modulator};
