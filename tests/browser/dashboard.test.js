@@ -99,3 +99,14 @@ test("a talkgroup's name stays text, and the page fits a phone", async () => {
     assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 375);
   }, phone);
 });
+
+test("an input that falls silent is shown as failed, with its remedy, until it is back", async () => {
+  await withDashboard("decode - --rate 48k --format cu8 --out silent", async (page, child) => {
+    child.stdin.write(execFileSync(program, ["generate", "c4fm-control", "-", "--seconds", "1"], { stdio: ["ignore", "pipe", "ignore"] }));
+    await page.locator("#connection.failed", { hasText: "Radio standard input" }).waitFor();
+    await page.locator("#channels", { hasText: "No channel" }).waitFor();
+    await page.locator("#health li.failed", { hasText: "check the program that feeds it" }).waitFor();
+    child.stdin.write(Buffer.alloc(96_000, 128));
+    await page.locator("#connection.ok", { hasText: "Receiving" }).waitFor();
+  });
+});

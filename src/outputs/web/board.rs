@@ -1,6 +1,6 @@
 //! The present state of channels, calls and sites, kept up from events.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, time::Instant};
 
 use p25flow_blocks::recorder::Catalogue;
 use p25flow_core::{
@@ -47,12 +47,18 @@ struct Carrier {
     control_messages: Share,
     last_control: Option<Time>,
     last_locked: Option<Time>,
+    /// When its last tick came. A pipe that has stopped sends none, so its carriers' own time stands still.
+    ticked: Option<Instant>,
 }
 
 impl Carrier {
     /// A site's follower keeps listening where there was a control channel, which does not make it a channel.
     fn is_on_the_air(&self) -> bool {
         self.last_locked.is_some_and(|locked| self.now < locked + SIGNAL_LIFE)
+    }
+
+    fn is_current(&self) -> bool {
+        self.ticked.is_some_and(|ticked| ticked.elapsed().as_secs_f64() < SIGNAL_LIFE.seconds())
     }
 
     fn is_control(&self) -> bool {
@@ -143,6 +149,7 @@ impl Board {
                 let carrier = self.carriers.entry(key).or_default();
                 carrier.signal = signal;
                 carrier.now = event.time;
+                carrier.ticked = Some(Instant::now());
                 if signal.modulation.is_some() {
                     carrier.last_locked = Some(event.time);
                 }
@@ -199,7 +206,8 @@ impl Board {
                 "decoded": control.and_then(|(_, carrier)| carrier.control_messages.value()), "facts": site.summary(),
             })
         };
-        let channels = self.carriers.iter().filter(|(_, carrier)| carrier.is_on_the_air());
+        let is_listed = |carrier: &Carrier| carrier.is_on_the_air() && (self.ended || carrier.is_current());
+        let channels = self.carriers.iter().filter(|(_, carrier)| is_listed(carrier));
         json!({
             "type": "status", "ended": self.ended, "totals": self.totals,
             "channels": channels.map(channel).collect::<Value>(),
