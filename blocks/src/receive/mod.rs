@@ -13,6 +13,7 @@ mod golay;
 mod hamming;
 mod merge;
 mod message_parser;
+mod phase_watch;
 mod reed_solomon;
 mod resampler;
 mod site_follower;

@@ -9,9 +9,10 @@ use p25flow_core::{
     messages::BandPlan,
     site::{Band, Follower, Tuning, find_carriers},
     stream::{Event, Identity, Time},
+    transmit::SiteLayout,
 };
 
-use super::control_health::ControlHealth;
+use super::{control_health::ControlHealth, phase_watch::PhaseWatch};
 use crate::{
     runtime::{Stepped, report},
     stage_block::Backlog,
@@ -69,6 +70,9 @@ pub struct SiteFollower {
     radios: Vec<Radio>,
     systems: Vec<System>,
     chain: CarrierChain,
+    phases: PhaseWatch,
+    /// The seed with which the receiver is tried.
+    identity: Identity,
     live: bool,
     backlog: Backlog<Event>,
 }
@@ -134,6 +138,8 @@ impl SiteFollower {
             radios: bands.iter().map(radio).collect::<Result<_>>()?,
             systems: (0..=u8::MAX).zip(systems).map(system).collect::<Result<_>>()?,
             chain,
+            phases: PhaseWatch::default(),
+            identity: SiteLayout::default().identity,
             live,
             backlog: Backlog::default(),
         })
@@ -164,8 +170,20 @@ impl SiteFollower {
         for system in &mut self.systems {
             system.step(band, &self.radios, &self.chain, &mut self.backlog.items)?;
         }
+        self.watch_phases(self.radios[band].history.now());
         report::output(&self.backlog.items, 0);
         Ok(true)
+    }
+
+    fn watch_phases(&mut self, now: Time) {
+        self.phases.hear(&self.backlog.items, now);
+
+        // The site's own seed, in case the receiver has been tied to it.
+        let mut tunings = self.systems.iter().flat_map(|system| system.follower.tunings().values());
+        self.identity = tunings.find_map(|tuning| tuning.identity).unwrap_or(self.identity);
+
+        let has_ended = self.radios.iter().all(|radio| radio.ended);
+        self.phases.review(now, has_ended, &self.chain, self.identity);
     }
 }
 

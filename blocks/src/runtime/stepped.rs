@@ -8,7 +8,7 @@ use futuresdr::{
 };
 use p25flow_core::stream::Event;
 
-use super::{report, scheduler::OneThread};
+use super::{Monitor, report, scheduler::OneThread};
 use crate::{Collected, ItemSink, stage_block::Backlog};
 
 /// Messages that an inbox holds; the flowgraph's own may get one from each of its blocks at once.
@@ -29,17 +29,32 @@ impl Stepped {
         frequency: u64,
         build: impl FnOnce(&mut Flowgraph) -> Result<(BlockId, BlockId)>,
     ) -> Result<Self> {
+        Self::start_on(OneThread::new(report::monitor(), Some(frequency)), build)
+    }
+
+    /// Starts a chain that is no part of the run: it is not counted, probed or stopped with it.
+    pub(crate) fn unwatched(build: impl FnOnce(&mut Flowgraph) -> Result<(BlockId, BlockId)>) -> Result<Self> {
+        Self::start_on(OneThread::new(Monitor::default(), None), build)
+    }
+
+    fn start_on(
+        scheduler: OneThread,
+        build: impl FnOnce(&mut Flowgraph) -> Result<(BlockId, BlockId)>,
+    ) -> Result<Self> {
         // Each block's inbox takes most of a megabyte by default, and as carriers come and go those fragment the heap.
         // Their size can only be set for the whole process.
         static SETTING: Mutex<()> = Mutex::new(());
         let (_alone, usual) = (SETTING.lock(), config::config().queue_size as u64);
         config::set("queue_size", INBOX_SIZE);
-        let chain = Self::assemble(frequency, build).inspect(|chain| _ = chain.settle());
+        let chain = Self::assemble(scheduler, build).inspect(|chain| _ = chain.settle());
         config::set("queue_size", usual);
         chain
     }
 
-    fn assemble(frequency: u64, build: impl FnOnce(&mut Flowgraph) -> Result<(BlockId, BlockId)>) -> Result<Self> {
+    fn assemble(
+        scheduler: OneThread,
+        build: impl FnOnce(&mut Flowgraph) -> Result<(BlockId, BlockId)>,
+    ) -> Result<Self> {
         let mut flowgraph = Flowgraph::new();
         let (first, last) = build(&mut flowgraph)?;
         let ((samples, batches), (sink, events)) = (queue::unbounded(), ItemSink::<Event>::collect());
@@ -49,7 +64,6 @@ impl Stepped {
         flowgraph.block_mut(&sink)?.set_instance_name("carrier events");
         flowgraph.stream_dyn(inlet, "output", first, "input")?;
         flowgraph.stream_dyn(last, "output", sink, "input")?;
-        let scheduler = OneThread::new(report::monitor(), Some(frequency));
         let runtime = scheduler.runtime();
         let run = scheduler.executor.spawn(async move { runtime.run_async(flowgraph).await });
         Ok(Self { scheduler, run, samples, events })
