@@ -11,6 +11,7 @@
 mod channel;
 mod command;
 mod experiment;
+pub mod flow;
 pub mod input;
 mod plausible;
 mod radio_health;

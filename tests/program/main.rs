@@ -3,6 +3,7 @@
 mod calibration;
 mod command;
 mod decode;
+mod everyday;
 mod faults;
 mod feeds;
 mod flowgraphs;

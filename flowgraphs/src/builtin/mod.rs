@@ -2,6 +2,7 @@
 
 mod command;
 mod ends;
+mod everyday;
 mod experiment;
 mod item;
 mod receive;
@@ -20,6 +21,7 @@ pub(crate) fn all() -> Vec<BlockType> {
         ends::sinks(),
         streams::types(),
         command::types(),
+        everyday::types(),
         transmit::types(),
         experiment::types(),
     ]
