@@ -49,26 +49,23 @@ impl Checked<'_> {
         outside: StreamInfo,
         flowgraph: &mut Flowgraph,
     ) -> Result<Built> {
-        for node in &self.nodes {
-            let provided = context.inputs.contains_key(node.name);
-            if let Some(missing) =
-                node.kind.parameters.iter().find(|p| p.required && !provided && !node.parameters.0.contains_key(p.name))
-            {
-                let (block, parameter) = (node.name, missing.name);
-                return Err(node
-                    .block
-                    .origin
-                    .error(format!("`{block}` needs `{parameter}`; give it here or with --set {block}.{parameter}=…"))
-                    .into());
-            }
-        }
+        self.require_parameters(|name| context.inputs.contains_key(name))?;
+
         let mut made: BTreeMap<usize, (BlockId, StreamInfo)> = BTreeMap::new();
         for (index, node) in self.order.iter().map(|&index| (index, &self.nodes[index])) {
             let upstream: Vec<StreamInfo> =
                 node.feeds.iter().map(|feed| feed.map_or(outside, |(from, _)| made[&from].1)).collect();
             let stream = upstream.first().copied().unwrap_or_default();
-            let mut setup =
-                Setup { stream, name: node.name, parameters: &node.parameters, upstream, context, registry, flowgraph };
+            let mut setup = Setup {
+                stream,
+                name: node.name,
+                parameters: &node.parameters,
+                upstream,
+                context,
+                registry,
+                flowgraph,
+                graph: self.graph,
+            };
             let id = (node.kind.build)(&mut setup).with_context(|| node.name.to_owned())?;
             let stream = setup.stream;
             made.insert(index, (id, stream));

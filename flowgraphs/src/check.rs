@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use crate::{
     BlockType, Graph, GraphError, Parameters, Port, Ports, Registry,
     error::Origin,
-    graph::{Block, End},
+    graph::{Block, End, Interface, Setting, Side},
+    shipped,
 };
 
 /// A block whose type and parameters are sound.
@@ -21,14 +22,42 @@ pub(crate) struct Node<'a> {
 
 /// A graph whose links are sound.
 pub(crate) struct Checked<'a> {
+    pub(crate) graph: &'a Graph,
     pub(crate) nodes: Vec<Node<'a>>,
     /// Indexes of nodes, each after those that feed it.
     pub(crate) order: Vec<usize>,
 }
 
+/// The parameter `key` of the block `name`, and the first reading of `setting` that suits it.
+fn suited_value<'a>(
+    name: &str,
+    kind: &BlockType,
+    key: &str,
+    setting: &'a Setting,
+) -> Result<(&'static str, &'a toml::Value), GraphError> {
+    let Some(parameter) = kind.parameters.iter().find(|parameter| parameter.name == key) else {
+        let known = kind.parameters.iter().map(|parameter| parameter.name);
+        return Err(setting.origin.unknown(format!("`{name}` has no parameter `{key}`"), key, known));
+    };
+
+    let mut first_problem = None;
+    for value in &setting.readings {
+        match (parameter.check)(value) {
+            Ok(()) => return Ok((parameter.name, value)),
+            Err(problem) => _ = first_problem.get_or_insert(problem),
+        }
+    }
+    Err(setting.origin.error(format!("{name}.{key}: {}", first_problem.unwrap_or_default())))
+}
+
 impl<'a> Node<'a> {
     fn new(name: &'a str, block: &'a Block, registry: &'a Registry) -> Result<Self, GraphError> {
         let kind = registry.0.iter().find(|kind| kind.name == block.kind).ok_or_else(|| {
+            if shipped::text(&block.kind).is_some() {
+                let kind = &block.kind;
+                let remedy = format!("for the shipped file, write \"{}{kind}\"", shipped::PREFIX);
+                return block.origin.error(format!("there is no block type `{kind}`; {remedy}"));
+            }
             block.origin.unknown(
                 format!("there is no block type `{}`", block.kind),
                 &block.kind,
@@ -37,25 +66,28 @@ impl<'a> Node<'a> {
         })?;
         let mut parameters = kind.defaults();
         for (key, setting) in &block.parameters {
-            let parameter = kind.parameters.iter().find(|parameter| parameter.name == key).ok_or_else(|| {
-                setting.origin.unknown(
-                    format!("`{name}` has no parameter `{key}`"),
-                    key,
-                    kind.parameters.iter().map(|parameter| parameter.name),
-                )
-            })?;
-            let outcomes = setting.readings.iter().map(|value| (parameter.check)(value).map(|()| value));
-            let value = outcomes.reduce(|first, next| first.or_else(|problem| next.map_err(|_| problem))).transpose();
-            let value = value.map_err(|problem| setting.origin.error(format!("{name}.{key}: {problem}")))?;
-            parameters.0.extend(value.map(|value| (parameter.name, value.clone())));
+            match suited_value(name, kind, key, setting) {
+                Ok((parameter, value)) => _ = parameters.0.insert(parameter, value.clone()),
+                Err(_) if setting.is_left_over => {}
+                Err(error) => return Err(error),
+            }
         }
         let ports = kind.ports_for(&parameters).map_err(|error| block.origin.error(format!("{name}: {error:#}")))?;
         Ok(Self { name, block, kind, parameters, feeds: vec![None; ports.inputs.len()], ports })
     }
 
-    /// The index among `ports`, which are this node's inputs or outputs, of the one that `end` means.
-    fn port(&self, end: &End, ports: &[Port], side: &str, origin: &Origin) -> Result<usize, GraphError> {
-        let (name, names) = (self.name, ports.iter().map(|port| port.name.as_str()));
+    pub(crate) fn ports_on(&self, side: Side) -> &[Port] {
+        match side {
+            Side::Input => &self.ports.inputs,
+            Side::Output => &self.ports.outputs,
+        }
+    }
+
+    /// The index among its inputs or outputs of the one that `end` means.
+    fn port(&self, end: &End, side: Side, origin: &Origin) -> Result<usize, GraphError> {
+        let name = self.name;
+        let ports = self.ports_on(side);
+        let names = ports.iter().map(|port| port.name.as_str());
         match (&end.port, ports) {
             (None, [_]) => Ok(0),
             (None, []) => Err(origin.error(format!("`{name}` has no {side}; it belongs at an end of a chain"))),
@@ -71,12 +103,20 @@ impl<'a> Node<'a> {
 }
 
 impl Graph {
-    /// Checks types, parameters, ports and links, without opening or making anything.
+    /// Checks types, parameters, ports and links, each carrier's too, without opening a source or making anything.
     pub fn check(&self, registry: &Registry) -> Result<(), GraphError> {
-        self.checked(registry)?.require_closed()
+        self.checked(registry)?.require_closed()?;
+        for site in self.site_followers() {
+            self.carrier_graph(&site)?.check_as_carrier(registry)?;
+        }
+        Ok(())
     }
 
     pub(crate) fn checked<'a>(&'a self, registry: &'a Registry) -> Result<Checked<'a>, GraphError> {
+        for (name, subgraph) in &self.subgraphs {
+            subgraph.check(name)?;
+        }
+
         let mut nodes =
             self.blocks.iter().map(|(name, block)| Node::new(name, block, registry)).collect::<Result<Vec<_>, _>>()?;
         let indexes: BTreeMap<&str, usize> = self.blocks.keys().map(String::as_str).zip(0..).collect();
@@ -88,8 +128,8 @@ impl Graph {
         let order = self.order(&nodes, &edges)?;
         for (link, &(from, to)) in self.links.iter().zip(&edges) {
             let (source, sink) = (&nodes[from], &nodes[to]);
-            let output = source.port(&link.from, &source.ports.outputs, "output", &link.origin)?;
-            let input = sink.port(&link.to, &sink.ports.inputs, "input", &link.origin)?;
+            let output = source.port(&link.from, Side::Output, &link.origin)?;
+            let input = sink.port(&link.to, Side::Input, &link.origin)?;
             let (given, taken) = (&source.ports.outputs[output], &sink.ports.inputs[input]);
             if given.id != taken.id {
                 let problem =
@@ -106,7 +146,7 @@ impl Graph {
                 )));
             }
         }
-        Ok(Checked { nodes, order })
+        Ok(Checked { graph: self, nodes, order })
     }
 
     fn order(&self, nodes: &[Node], edges: &[(usize, usize)]) -> Result<Vec<usize>, GraphError> {
@@ -153,9 +193,47 @@ fn bridge(registry: &Registry, given: &Port, taken: &Port) -> String {
 }
 
 impl Checked<'_> {
+    /// The node and the port that `end` means.
+    pub(crate) fn locate(&self, end: &End, side: Side) -> Result<(usize, usize), GraphError> {
+        let index = self.nodes.iter().position(|node| node.name == end.block);
+        let index = index.ok_or_else(|| self.graph.no_such_block(&end.block, &self.graph.origin))?;
+        let node = &self.nodes[index];
+        Ok((index, node.port(end, side, &node.block.origin)?))
+    }
+
+    /// Checks that each block has the parameters that it needs, unless the program `provides` its input.
+    pub(crate) fn require_parameters(&self, provides: impl Fn(&str) -> bool) -> Result<(), GraphError> {
+        for node in self.nodes.iter().filter(|node| !provides(node.name)) {
+            let mut required = node.kind.parameters.iter().filter(|parameter| parameter.required);
+            if let Some(missing) = required.find(|parameter| !node.parameters.0.contains_key(parameter.name)) {
+                let block = node.name;
+                let parameter = missing.name;
+                let message =
+                    format!("`{block}` needs `{parameter}`; give it here or with --set {block}.{parameter}=…");
+                return Err(node.block.origin.error(message));
+            }
+        }
+        Ok(())
+    }
+
     pub(crate) fn require_closed(&self) -> Result<(), GraphError> {
-        let used: BTreeSet<(usize, usize)> =
-            self.nodes.iter().flat_map(|node| node.feeds.iter().flatten().copied()).collect();
+        let closed = self.require_closed_but_for(&Interface::default());
+        if closed.is_err() {
+            self.require_closed_but_for(&self.graph.interface)?;
+            return Err(self.graph.origin.error("its ports lead nowhere; use it as a block's `type` in another file"));
+        }
+        closed
+    }
+
+    /// Checks that every port is connected, or else is one of `interface`.
+    pub(crate) fn require_closed_but_for(&self, interface: &Interface) -> Result<(), GraphError> {
+        let offered = |side: Side| -> Result<BTreeSet<(usize, usize)>, GraphError> {
+            interface.ports(side).values().flatten().map(|end| self.locate(end, side)).collect()
+        };
+        let fed_from_outside = offered(Side::Input)?;
+        let mut used = offered(Side::Output)?;
+        used.extend(self.nodes.iter().flat_map(|node| node.feeds.iter().flatten()));
+
         for (index, node) in self.order.iter().map(|&index| (index, &self.nodes[index])) {
             let open = |port: &Port, remedy: &str| {
                 Err(node.block.origin.error(format!(
@@ -163,7 +241,8 @@ impl Checked<'_> {
                     node.name, port.name
                 )))
             };
-            if let Some(input) = node.feeds.iter().position(Option::is_none) {
+            let is_open = |&input: &usize| node.feeds[input].is_none() && !fed_from_outside.contains(&(index, input));
+            if let Some(input) = (0..node.feeds.len()).find(is_open) {
                 return open(&node.ports.inputs[input], "feed it in `connect`");
             }
             if let Some(output) = (0..node.ports.outputs.len()).find(|&output| !used.contains(&(index, output))) {

@@ -18,7 +18,7 @@ impl Graph {
     /// The graph in a diagram language, with each stream's item type.
     pub fn draw(&self, registry: &Registry, diagram: Diagram) -> Result<String, GraphError> {
         let checked = self.checked(registry)?;
-        checked.require_closed()?;
+        checked.require_closed_but_for(&self.interface)?;
         let plain = |text: String| text.replace(|c: char| c.is_control() || "\"\\<>&`".contains(c), "_");
         let mut text =
             if diagram == Diagram::Dot { "digraph {\n    node [shape=box];\n" } else { "flowchart TD\n" }.to_owned();

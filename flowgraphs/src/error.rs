@@ -23,6 +23,11 @@ impl Origin {
         Self { source: source.into(), line: None }
     }
 
+    /// Whether a file gave it, and not the program or its command line.
+    pub(crate) fn is_in_a_file(&self) -> bool {
+        self.line.is_some()
+    }
+
     pub(crate) fn error(&self, message: impl Into<String>) -> GraphError {
         GraphError { origin: self.clone(), message: message.into() }
     }

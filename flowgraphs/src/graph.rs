@@ -1,18 +1,67 @@
 //! A flowgraph as it is written: named blocks, their parameters, and the links between them.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    fmt,
+};
 
-use serde::Serialize;
-
-use crate::{GraphError, error::Origin};
+use crate::{GraphError, Subgraph, error::Origin, variables::Template};
 
 /// A flowgraph that has not been built yet.
 #[derive(Clone, Debug)]
 pub struct Graph {
     pub(crate) origin: Origin,
-    pub(crate) description: String,
+    pub(crate) interface: Interface,
+    /// With those of its sub-graphs.
     pub(crate) blocks: BTreeMap<String, Block>,
     pub(crate) links: Vec<Link>,
+    pub(crate) subgraphs: BTreeMap<String, Subgraph>,
+}
+
+/// What a file shows to one that uses it as a block.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Interface {
+    pub(crate) description: String,
+    pub(crate) variables: BTreeMap<String, Setting>,
+    /// What each input feeds.
+    pub(crate) inputs: BTreeMap<String, Vec<End>>,
+    /// The one port that feeds each output.
+    pub(crate) outputs: BTreeMap<String, Vec<End>>,
+}
+
+impl Interface {
+    pub(crate) fn ports(&self, side: Side) -> &BTreeMap<String, Vec<End>> {
+        match side {
+            Side::Input => &self.inputs,
+            Side::Output => &self.outputs,
+        }
+    }
+
+    pub(crate) fn ports_mut(&mut self, side: Side) -> &mut BTreeMap<String, Vec<End>> {
+        match side {
+            Side::Input => &mut self.inputs,
+            Side::Output => &mut self.outputs,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Side {
+    Input,
+    Output,
+}
+
+impl Side {
+    pub(crate) const BOTH: [Self; 2] = [Self::Input, Self::Output];
+}
+
+impl fmt::Display for Side {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Input => "input",
+            Self::Output => "output",
+        })
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -20,13 +69,52 @@ pub(crate) struct Block {
     pub(crate) kind: String,
     pub(crate) origin: Origin,
     pub(crate) parameters: BTreeMap<String, Setting>,
+    /// The sub-graph whose file has it.
+    pub(crate) subgraph: Option<String>,
+    /// For a site follower, what has been assigned to the blocks of its carriers.
+    pub(crate) for_carriers: Vec<Assignment>,
+}
+
+impl Block {
+    pub(crate) fn new(kind: &str, origin: Origin) -> Self {
+        Self { kind: kind.to_owned(), origin, parameters: BTreeMap::new(), subgraph: None, for_carriers: Vec::new() }
+    }
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Setting {
-    /// The first that suits the parameter counts: on a command line, `2024` may be a number or a file's name.
+    /// At least one. The first that suits the parameter counts: on a command line, `2024` may be a number or a name.
     pub(crate) readings: Vec<toml::Value>,
     pub(crate) origin: Origin,
+    /// What the readings are made from, if it was written with variables.
+    pub(crate) template: Option<Template>,
+    /// Whether it came from `--set`, and so is meant for whichever type the block ends with.
+    pub(crate) is_assigned: bool,
+    /// Whether it was meant for an earlier type of the block, and so is dropped unless it suits the present one.
+    pub(crate) is_left_over: bool,
+}
+
+impl Setting {
+    pub(crate) fn new(value: toml::Value, origin: Origin) -> Self {
+        Self { readings: vec![value], origin, template: None, is_assigned: false, is_left_over: false }
+    }
+
+    pub(crate) fn text(&self) -> Option<&str> {
+        self.readings.iter().find_map(toml::Value::as_str)
+    }
+
+    /// Its value as a block's `type`.
+    pub(crate) fn block_type(&self) -> Result<&str, GraphError> {
+        self.text().ok_or_else(|| self.origin.error("a block's type is text, as in type = \"golay\""))
+    }
+}
+
+/// A new value for the parameter `key` of a block, or with no block for the variable `key`.
+#[derive(Clone, Debug)]
+pub(crate) struct Assignment {
+    pub(crate) block: Option<String>,
+    pub(crate) key: String,
+    pub(crate) setting: Setting,
 }
 
 /// A stream from one block to another.
@@ -44,6 +132,21 @@ pub(crate) struct End {
     pub(crate) port: Option<String>,
 }
 
+impl End {
+    /// The only port of `block`.
+    pub(crate) fn of(block: &str) -> Self {
+        Self { block: block.to_owned(), port: None }
+    }
+
+    /// Reads `block` or `block.port`.
+    pub(crate) fn parse(text: &str) -> Self {
+        match text.split_once('.') {
+            Some((block, port)) => Self { block: block.trim().to_owned(), port: Some(port.trim().to_owned()) },
+            None => Self::of(text.trim()),
+        }
+    }
+}
+
 impl Link {
     /// The name of the block that gives the stream.
     pub fn from(&self) -> &str {
@@ -59,15 +162,21 @@ impl Link {
 impl Graph {
     /// A graph with no blocks; its errors will carry `name`.
     pub fn new(name: &str) -> Self {
-        Self { origin: Origin::new(name), description: String::new(), blocks: BTreeMap::new(), links: Vec::new() }
+        Self {
+            origin: Origin::new(name),
+            interface: Interface::default(),
+            blocks: BTreeMap::new(),
+            links: Vec::new(),
+            subgraphs: BTreeMap::new(),
+        }
     }
 
     /// What its file says it is for.
     pub fn description(&self) -> &str {
-        &self.description
+        &self.interface.description
     }
 
-    /// Each block's name and type.
+    /// Each block's name and type. In the place of a sub-graph `rx` stand its blocks, such as `rx/golay`.
     pub fn blocks(&self) -> impl Iterator<Item = (&str, &str)> {
         self.blocks.iter().map(|(name, block)| (name.as_str(), block.kind.as_str()))
     }
@@ -79,39 +188,56 @@ impl Graph {
 
     /// The text that a parameter has been set to; `None` if it is left at its default.
     pub fn text(&self, block: &str, parameter: &str) -> Option<&str> {
-        self.blocks.get(block)?.parameters.get(parameter)?.readings.iter().find_map(toml::Value::as_str)
+        self.blocks.get(block)?.parameters.get(parameter)?.text()
     }
 
     /// Adds a block of type `kind` with default parameters, in the place of any that has this `name`.
     pub fn add(&mut self, name: &str, kind: &str) {
-        self.blocks.insert(
-            name.to_owned(),
-            Block { kind: kind.to_owned(), origin: self.origin.clone(), parameters: BTreeMap::new() },
-        );
+        self.collapse(name);
+
+        let mut block = Block::new(kind, self.origin.clone());
+        block.subgraph = self.subgraph_of(name).map(str::to_owned);
+        self.blocks.insert(name.to_owned(), block);
     }
 
     /// Takes a block out, joining what fed it to what it fed.
     pub fn remove(&mut self, name: &str) {
+        self.collapse(name);
         self.blocks.remove(name);
-        let feed = self.links.extract_if(.., |link| link.to() == name).last();
-        self.links.retain_mut(|link| {
-            link.from() != name || feed.as_ref().inspect(|feed| link.from = feed.from.clone()).is_some()
-        });
+
+        let feed = self.links.extract_if(.., |link| link.to() == name).last().map(|link| link.from);
+        let fed: Vec<End> = self.links.iter().filter(|link| link.from() == name).map(|link| link.to.clone()).collect();
+        match &feed {
+            Some(feed) => {
+                self.links.iter_mut().filter(|link| link.from() == name).for_each(|link| link.from = feed.clone())
+            }
+            None => self.links.retain(|link| link.from() != name),
+        }
+
+        // A file's port that the block stood behind passes to its neighbours.
+        for (side, neighbours) in [(Side::Input, fed), (Side::Output, Vec::from_iter(feed))] {
+            for ends in self.ports_mut(side) {
+                if ends.extract_if(.., |end| end.block == name).count() > 0 {
+                    ends.extend(neighbours.clone());
+                }
+            }
+        }
+        self.prune();
     }
 
     /// Adds the links of a chain such as `"a > b > c"`. Its first block may name an output, as in `slots.slot0`,
     /// and its last an input.
     pub fn connect(&mut self, chain: &str) -> Result<(), GraphError> {
-        self.connect_from(chain, &self.origin.clone())
+        let known_links = self.links.len();
+        self.add_chain(chain, &self.origin.clone())?;
+        if self.subgraphs.is_empty() {
+            return Ok(());
+        }
+        self.lead_into_subgraphs().inspect_err(|_| self.links.truncate(known_links))
     }
 
-    pub(crate) fn connect_from(&mut self, chain: &str, origin: &Origin) -> Result<(), GraphError> {
-        let end = |part: &str| {
-            let (block, port) =
-                part.split_once('.').map_or((part, None), |(block, port)| (block, Some(port.trim().to_owned())));
-            End { block: block.trim().to_owned(), port }
-        };
-        let ends: Vec<End> = chain.split('>').map(end).collect();
+    pub(crate) fn add_chain(&mut self, chain: &str, origin: &Origin) -> Result<(), GraphError> {
+        let ends: Vec<End> = chain.split('>').map(End::parse).collect();
         if ends.len() < 2 || ends.iter().any(|end| end.block.is_empty()) {
             return Err(origin.error(format!("{chain:?} is not a chain: write block names with > between them")));
         }
@@ -126,47 +252,26 @@ impl Graph {
         Ok(())
     }
 
-    /// Sets a parameter. `None` leaves it as it is.
-    pub fn set(&mut self, block: &str, parameter: &str, value: impl Serialize) -> Result<(), GraphError> {
-        let origin = self.origin.clone();
-        match toml::Value::try_from(value) {
-            Ok(value) => self.put(block, parameter, Setting { readings: vec![value], origin }),
-            Err(error) if error.to_string().contains("None") => Ok(()),
-            Err(error) => Err(origin.error(format!("{block}.{parameter}: {error}"))),
-        }
+    /// The names of its blocks and sub-graphs.
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
+        self.blocks.keys().chain(self.subgraphs.keys()).map(String::as_str)
     }
 
-    /// Applies `BLOCK.PARAMETER=VALUE`, as `--set` does. The parameter `type` swaps the block for one of another type.
-    pub fn assign(&mut self, assignment: &str) -> Result<(), GraphError> {
-        let origin = Origin::new(&format!("--set {assignment}"));
-        let parts = assignment.split_once('=').and_then(|(name, value)| Some((name.split_once('.')?, value)));
-        let ((block, parameter), text) =
-            parts.ok_or_else(|| origin.error("write BLOCK.PARAMETER=VALUE, as in golay.decision=hard"))?;
-        let readings = text.trim().parse().into_iter().chain([toml::Value::from(text)]).collect();
-        self.put(block.trim(), parameter.trim(), Setting { readings, origin })
-    }
-
-    pub(crate) fn put(&mut self, name: &str, parameter: &str, setting: Setting) -> Result<(), GraphError> {
-        let Some(block) = self.blocks.get_mut(name) else { return Err(self.no_such_block(name, &setting.origin)) };
-        if parameter == "type" {
-            let kind = setting.readings.iter().find_map(toml::Value::as_str);
-            block.kind =
-                kind.ok_or_else(|| setting.origin.error("a block's type is text, as in type = \"golay\""))?.to_owned();
-            block.origin = setting.origin;
-        } else {
-            block.parameters.insert(parameter.to_owned(), setting);
-        }
-        Ok(())
+    pub(crate) fn has(&self, name: &str) -> bool {
+        self.blocks.contains_key(name) || self.subgraphs.contains_key(name)
     }
 
     pub(crate) fn no_such_block(&self, name: &str, origin: &Origin) -> GraphError {
-        origin.unknown(format!("no block is named `{name}`"), name, self.blocks.keys().map(String::as_str))
+        origin.unknown(format!("no block is named `{name}`"), name, self.names())
     }
 
-    /// The part of the graph on the way from block `first` to block `last`.
+    /// The part of the graph on the way from block `first` to block `last`, either of which may be a sub-graph.
     pub fn between(&self, first: &str, last: &str) -> Result<Self, GraphError> {
         let reached = |start: &str, downstream: bool| {
-            let (mut found, mut frontier) = (BTreeSet::from([start.to_owned()]), vec![start.to_owned()]);
+            let starts =
+                self.blocks.keys().filter(|name| *name == start || self.enclosing(name).any(|outer| outer == start));
+            let mut frontier: Vec<String> = starts.cloned().collect();
+            let mut found = BTreeSet::from_iter(frontier.clone());
             while let Some(block) = frontier.pop() {
                 let ends = self
                     .links
@@ -179,13 +284,14 @@ impl Graph {
             }
             found
         };
-        if let Some(missing) = [first, last].into_iter().find(|name| !self.blocks.contains_key(*name)) {
+        if let Some(missing) = [first, last].into_iter().find(|name| !self.has(name)) {
             return Err(self.no_such_block(missing, &self.origin));
         }
         let kept = &reached(first, true) & &reached(last, false);
         let mut part = self.clone();
         part.blocks.retain(|name, _| kept.contains(name));
         part.links.retain(|link| kept.contains(link.from()) && kept.contains(link.to()));
+        part.prune();
         if kept.is_empty() {
             Err(self.origin.error(format!("no stream leads from `{first}` to `{last}`")))
         } else {

@@ -16,9 +16,11 @@
 //! # Ok::<(), anyhow::Error>(())
 //! ```
 
+mod assign;
 mod block_type;
 mod build;
 mod builtin;
+mod carrier;
 mod check;
 mod controls;
 mod draw;
@@ -30,6 +32,9 @@ mod in_memory;
 pub mod receivers;
 mod registry;
 mod setup;
+mod shipped;
+mod subgraph;
+mod variables;
 
 pub use block_type::{BlockType, Port, Ports};
 pub use build::Built;
@@ -41,3 +46,4 @@ pub use hertz::Hertz;
 pub use in_memory::{Config, Frame, FrameContent, decode_samples};
 pub use registry::Registry;
 pub use setup::{Context, Listener, Parameters, Setup, StreamInfo};
+pub use subgraph::Subgraph;

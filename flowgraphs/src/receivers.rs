@@ -2,27 +2,11 @@
 
 use p25flow_blocks::input::Reader;
 
-use crate::{Graph, GraphError};
-
-macro_rules! shipped {
-    ($($name:literal),*) => { [$(($name, include_str!(concat!("../", $name, ".toml")))),*] };
-}
-
-const SHIPPED: &[(&str, &str)] = &shipped![
-    "phase1",
-    "phase2",
-    "discriminator",
-    "live",
-    "trunk",
-    "phase1_loop",
-    "phase2_loop",
-    "teaching",
-    "vocoder_fec"
-];
+use crate::{Graph, GraphError, shipped};
 
 /// The name and text of each shipped file.
 pub fn files() -> impl Iterator<Item = (&'static str, &'static str)> {
-    SHIPPED.iter().copied()
+    shipped::FILES.iter().copied()
 }
 
 /// The shipped file with this `name`, such as `"phase1"`.
@@ -31,42 +15,48 @@ pub fn shipped(name: &str) -> Option<Graph> {
 }
 
 fn load(name: &str) -> Result<Graph, GraphError> {
-    let text = files().find(|(other, _)| *other == name).map_or("", |(_, text)| text);
+    let text = shipped::text(name).unwrap_or_default();
     Graph::parse(text, &format!("{name}.toml"))
 }
 
-/// The receiver of one channel in either phase: `phase1.toml`, with the blocks that `phase2.toml` adds as a second
-/// branch after the sync correlator.
+/// The receiver of one channel in either phase: `channel.toml`, around `receiver.toml`.
 pub fn channel() -> Result<Graph, GraphError> {
-    let (mut graph, phase2) = (load("phase1")?, load("phase2")?);
-    let is_new = |name: &str| !graph.blocks.contains_key(name);
-    let links: Vec<_> = phase2.links.into_iter().filter(|link| is_new(link.from()) || is_new(link.to())).collect();
-    graph.links.retain(|link| link.from() != "deinterleaver");
-    graph.links.extend(links);
-    for (name, block) in phase2.blocks {
-        graph.blocks.entry(name).or_insert(block);
-    }
-    graph.set("merge", "inputs", 3)?;
-    graph.connect("deinterleaver > merge.inputs[2]")?;
-    Ok(graph)
+    load("channel")
 }
 
 /// The [`channel`] receiver, without the blocks that come before what `reader` gives.
 pub fn channel_for(reader: &Reader) -> Result<Graph, GraphError> {
     let mut graph = channel()?;
+    if let Reader::Discriminator(_) = reader {
+        // Audio has been tuned already, so a wide search would only cost.
+        graph.add("resampler", "resampler");
+        graph.add("demodulator", "discriminator_demodulator");
+        graph.remove("equaliser");
+    }
+    starting_at(graph, reader)
+}
+
+/// As [`channel_for`], with the [part](Graph::receiver_part) of `receiver` in the place of the shipped one.
+pub fn channel_with(receiver: &Graph, reader: &Reader) -> Result<Graph, GraphError> {
+    let mut graph = channel()?;
+    graph.collapse("receiver");
+    graph.blocks.entry("receiver".to_owned()).and_modify(|block| {
+        block.kind = receiver.origin.source.to_string();
+        block.origin = receiver.origin.clone();
+    });
+    graph.graft("receiver", receiver.receiver_part()?)?;
+    starting_at(graph, reader)
+}
+
+fn starting_at(graph: Graph, reader: &Reader) -> Result<Graph, GraphError> {
     let (source, first) = match reader {
-        Reader::Iq(_) => return Ok(graph),
-        Reader::Discriminator(_) => {
-            // Audio has been tuned already, so a wide search would only cost.
-            graph.add("resampler", "resampler");
-            graph.add("demodulator", "discriminator_demodulator");
-            graph.remove("equaliser");
-            return Ok(graph);
-        }
+        Reader::Iq(_) | Reader::Discriminator(_) => return Ok(graph),
         Reader::Dibits(_) => ("dibit_source", "sync"),
         Reader::Voice(_) => ("voice_source", "vocoder"),
     };
-    graph = graph.between(first, "events")?;
+    let first = graph.find(first, &graph.origin)?;
+
+    let mut graph = graph.between(&first, "events")?;
     graph.add("source", source);
     graph.connect(&format!("source > {first}"))?;
     Ok(graph)

@@ -16,7 +16,7 @@ use p25flow_core::{
 };
 use serde::de::DeserializeOwned;
 
-use crate::Registry;
+use crate::{Graph, Registry};
 
 /// A block's parameters, checked, with the defaults filled in.
 #[derive(Clone, Debug, Default)]
@@ -97,6 +97,7 @@ pub struct Setup<'a> {
     pub(crate) upstream: Vec<StreamInfo>,
     pub(crate) context: &'a mut Context,
     pub(crate) registry: &'a Registry,
+    pub(crate) graph: &'a Graph,
     pub(crate) flowgraph: &'a mut Flowgraph,
 }
 

@@ -123,6 +123,9 @@ fn every_shipped_file_runs() {
                 "--set source.path=one.cu8 --set source.rate=48000 --set golay.decision=hard --set recorder.out=2024",
                 1,
             ),
+            "channel" => ("--set source.path=two.cu8 --set decision=hard", 1),
+            // It runs within `channel`.
+            "receiver" => continue,
             "phase2" => ("--set source.path=two.cu8", 1),
             "discriminator" => ("--set source.path=tap.s16 --set source.format=s16 --set source.rate=48k", 1),
             "trunk" => ("--set source.path=site.cu8 --set source.rate=240k --set source.center=852M", 4),

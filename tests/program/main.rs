@@ -2,6 +2,7 @@
 
 mod calibration;
 mod command;
+mod compose;
 mod decode;
 mod everyday;
 mod faults;

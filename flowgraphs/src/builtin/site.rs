@@ -3,43 +3,58 @@
 use std::path::PathBuf;
 
 use anyhow::{Context as _, Result};
-use futuresdr::num_complex::Complex32;
+use futuresdr::{num_complex::Complex32, runtime::Flowgraph};
 use p25flow_blocks::{
     CarrierChain, Channelizer, SiteFollower, SystemPlan,
     text::{logged, read_band_plans},
 };
 use p25flow_core::{
+    dsp::SpectrumHistory,
     site::Band,
     stream::{Event, Time},
 };
 
 use super::with_inputs;
-use crate::{BlockType, Context, Graph, Hertz, Setup, StreamInfo, receivers};
+use crate::{
+    BlockType, Context, Hertz, Setup, StreamInfo,
+    carrier::{RESAMPLER, SITE_FOLLOWER},
+    graph::Side,
+};
 
 fn carrier_chain(setup: &Setup) -> Result<CarrierChain> {
-    let receiver =
-        setup.optional::<PathBuf>("receiver")?.map_or_else(|| Ok(receivers::channel()?), |path| Graph::read(&path))?;
-    let (mut resampling, registry) = (receiver.between("resampler", "parser")?, setup.registry.clone());
-    resampling.add("resampler", "resampler");
-    resampling.checked(&registry)?;
-    // The channelizer usually gives the very rate that the demodulator takes.
-    let fed: Vec<String> =
-        resampling.links.iter().filter(|link| link.from() == "resampler").map(|link| link.to().to_owned()).collect();
-    Ok(Box::new(move |flowgraph, rate, identity| {
-        let (mut graph, mut first) = (resampling.clone(), "resampler");
-        if let ([next], true) = (&fed[..], rate == f64::from(Time::RATE)) {
-            graph.remove(std::mem::replace(&mut first, next));
+    let registry = setup.registry.clone();
+    let receiver = setup.graph.carrier_graph(setup.name)?;
+    receiver.check_as_carrier(&registry)?;
+
+    let first = receiver.sole_port(Side::Input)?[0].block.clone();
+    let last = receiver.sole_port(Side::Output)?[0].block.clone();
+    let resamples = receiver.blocks().any(|(name, kind)| name == RESAMPLER || kind == RESAMPLER);
+
+    // The site's own seed goes before a file's, but not before one from the command line.
+    let mut descramblers = Vec::new();
+    for (name, block) in receiver.blocks.iter().filter(|(_, block)| block.kind == "descrambler") {
+        if block.parameters.get("identity").is_none_or(|setting| setting.origin.is_in_a_file()) {
+            descramblers.push(name.clone());
         }
-        for (name, _) in resampling.blocks().filter(|(_, kind)| *kind == "descrambler") {
+    }
+
+    Ok(Box::new(move |flowgraph, rate, identity| {
+        let mut graph = receiver.clone();
+        let mut first = first.as_str();
+
+        // The channelizer usually gives the very rate that the demodulator takes.
+        if rate != f64::from(Time::RATE) && !resamples {
+            graph.add(RESAMPLER, RESAMPLER);
+            graph.connect(&format!("{RESAMPLER} > {first}"))?;
+            first = RESAMPLER;
+        }
+        for name in &descramblers {
             graph.set(name, "identity", identity)?;
         }
-        let built = graph.build(
-            &registry,
-            &mut Context::default(),
-            StreamInfo { rate: Some(rate), ..StreamInfo::default() },
-            flowgraph,
-        )?;
-        Ok((built.block(first)?, built.block("parser")?))
+
+        let stream = StreamInfo { rate: Some(rate), ..StreamInfo::default() };
+        let built = graph.build(&registry, &mut Context::default(), stream, flowgraph)?;
+        Ok((built.block(first)?, built.block(&last)?))
     }))
 }
 
@@ -60,7 +75,15 @@ fn site_follower(setup: &mut Setup) -> Result<SiteFollower> {
         plan.band_plans = logged(read_band_plans(path)?);
     }
     let systems = setup.context.systems.clone().unwrap_or(vec![plan]);
-    SiteFollower::new(&bands, &systems, carrier_chain(setup)?, setup.upstream.iter().any(|stream| stream.live))
+
+    let chain = carrier_chain(setup)?;
+    let follower = &setup.graph.blocks[setup.name];
+    if follower.parameters.contains_key("receiver") || !follower.for_carriers.is_empty() {
+        // Some mistakes show only when a block is made, and the first carrier may be long in coming.
+        let rate = SpectrumHistory::new(bands[0].rate(), Time::from_millis(100))?.channel_rate();
+        chain(&mut Flowgraph::new(), rate, None)?;
+    }
+    SiteFollower::new(&bands, &systems, chain, setup.upstream.iter().any(|stream| stream.live))
 }
 
 pub(super) fn types() -> Vec<BlockType> {
@@ -69,7 +92,7 @@ pub(super) fn types() -> Vec<BlockType> {
         BlockType::stage("channelizer", "Turns a band into overlapping spectra, for a site follower.", |setup| {
             Ok(Channelizer::new(setup.rate()?)?)
         }),
-        with_inputs::<Complex32>(BlockType::new("site_follower", about, site_follower), 1)
+        with_inputs::<Complex32>(BlockType::new(SITE_FOLLOWER, about, site_follower), 1)
             .output::<Event>("output")
             .parameter(
                 "control",
@@ -79,7 +102,7 @@ pub(super) fn types() -> Vec<BlockType> {
             .optional::<PathBuf>("band_plan", "A CSV file of band plans, to use in place of those announced.")
             .optional::<PathBuf>(
                 "receiver",
-                "A flowgraph file whose blocks from `resampler` to `parser` run on each carrier.",
+                "The flowgraph file to run on each carrier: all of one with ports, or else from `resampler` to `parser`.",
             ),
     ]
 }
