@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use anyhow::Result;
 use p25flow_blocks::input::Reader;
 use p25flow_core::stream::Identity;
-use p25flow_flowgraphs::{Hertz, Registry, receivers};
+use p25flow_flowgraphs::{Graph, Hertz, Registry, receivers};
 
-use super::{diagnosis, inputs};
+use super::{diagnosis, inputs, receiver::ReceiverArgs};
 use crate::{
     session::Session,
     settings::{OutputSettings, RadioSettings, SystemSettings},
@@ -18,9 +18,9 @@ use crate::{
 pub struct Args {
     #[command(flatten)]
     radio: RadioSettings,
-    /// How far the channel is above the centre of the band
-    #[arg(long, value_name = "HZ", default_value = "0", allow_hyphen_values = true)]
-    offset: Hertz,
+    /// How far the channel is above the centre of the band [default: 0]
+    #[arg(long, value_name = "HZ", allow_hyphen_values = true)]
+    offset: Option<Hertz>,
     /// The Phase 2 scrambler's seed, in hex; without it, it is solved from the signal
     #[arg(long, value_name = "WACN:SYSTEM:NAC")]
     identity: Option<Identity>,
@@ -31,14 +31,20 @@ pub struct Args {
     #[arg(long, value_name = "DIR", default_value = "calls")]
     out: PathBuf,
     #[command(flatten)]
+    receiver: ReceiverArgs,
+    #[command(flatten)]
     output: OutputSettings,
 }
 
 pub fn run(args: Args, registry: &Registry) -> Result<()> {
+    let receiver = args.receiver.receiver.as_deref().map(Graph::open).transpose()?;
     let opened = inputs::open_all(std::slice::from_ref(&args.radio))?;
     let Some(input) = opened.into_iter().flatten().next() else { return Ok(()) };
 
-    let mut graph = receivers::channel_for(&input.reader)?;
+    let mut graph = match &receiver {
+        Some(receiver) => receivers::channel_with(receiver, &input.reader)?,
+        None => receivers::channel_for(&input.reader)?,
+    };
     graph.set("recorder", "out", args.out)?;
     if let Reader::Iq(_) = input.reader {
         graph.set("source", "ppm", args.radio.ppm)?;
@@ -47,6 +53,8 @@ pub fn run(args: Args, registry: &Registry) -> Result<()> {
     if !matches!(input.reader, Reader::Voice(_)) {
         graph.set("descrambler", "identity", args.identity)?;
     }
+    args.receiver.assign(&mut graph)?;
+
     let mut session = Session::new(graph, args.output);
     session.context.catalogues =
         Some(vec![SystemSettings { talkgroups: args.talkgroups, ..Default::default() }.catalogue()?]);
@@ -55,7 +63,7 @@ pub fn run(args: Args, registry: &Registry) -> Result<()> {
     session.context.inputs.insert(receivers::source_name(0), input);
     let summary = session.run(registry)?;
     if summary.is_empty() {
-        diagnosis::explain(&summary, &args.radio, Some(args.offset.0));
+        diagnosis::explain(&summary, &args.radio, Some(args.offset.unwrap_or_default().0));
     }
     Ok(())
 }

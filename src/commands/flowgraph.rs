@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use clap::{Args, ValueEnum};
-use p25flow_flowgraphs::{Diagram, Graph, Registry, receivers};
+use p25flow_flowgraphs::{Diagram, Graph, Registry};
 
 use crate::{session::Session, settings::OutputSettings, terminal};
 
@@ -13,22 +13,14 @@ struct FileArgs {
     /// A flowgraph file, or the name of a shipped one such as phase1
     #[arg(value_name = "FILE.toml")]
     file: PathBuf,
-    /// Override a parameter, or swap a block with BLOCK.type=TYPE
+    /// Override a block's parameter or a variable, or swap a block with BLOCK.type=TYPE
     #[arg(long, value_name = "BLOCK.PARAMETER=VALUE")]
     set: Vec<String>,
 }
 
 impl FileArgs {
     fn load(&self) -> Result<Graph> {
-        let bare_name = self.file.to_str().filter(|name| !self.file.exists() && !name.contains('/'));
-        let mut graph = match bare_name.map(|name| (name, receivers::shipped(name.trim_end_matches(".toml")))) {
-            None => Graph::read(&self.file)?,
-            Some((_, Some(shipped))) => shipped,
-            Some((name, None)) => {
-                let shipped: Vec<&str> = receivers::files().map(|(name, _)| name).collect();
-                bail!("{name}: no such file; the shipped flowgraphs are {}", shipped.join(", "));
-            }
-        };
+        let mut graph = Graph::open(&self.file)?;
         self.set.iter().try_for_each(|assignment| graph.assign(assignment))?;
         Ok(graph)
     }

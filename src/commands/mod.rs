@@ -11,6 +11,7 @@ mod import;
 mod inputs;
 mod lab;
 mod manual;
+mod receiver;
 mod scene;
 mod trunk;
 

@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 use p25flow_blocks::input::{Input, Reader};
 use p25flow_flowgraphs::{Registry, receivers};
 
-use super::{diagnosis, inputs};
+use super::{diagnosis, inputs, receiver::ReceiverArgs};
 use crate::{
     session::Session,
     settings::{OutputSettings, RadioSettings, Settings, SystemSettings},
@@ -23,6 +23,8 @@ pub struct Args {
     #[arg(long, value_name = "TOML")]
     settings: Option<PathBuf>,
     #[command(flatten)]
+    receiver: ReceiverArgs,
+    #[command(flatten)]
     system: SystemSettings,
     #[command(flatten)]
     output: OutputSettings,
@@ -35,7 +37,11 @@ pub fn run(args: Args, registry: &Registry) -> Result<()> {
     settings.output = args.output.over(settings.output);
 
     let Some(inputs) = inputs::open_all(&settings.radios)? else { return Ok(()) };
-    let summary = session(&settings, inputs)?.run(registry)?;
+    let mut session = session(&settings, inputs)?;
+    session.graph.set("site", "receiver", &args.receiver.receiver)?;
+    args.receiver.assign(&mut session.graph)?;
+
+    let summary = session.run(registry)?;
     if summary.is_empty() {
         diagnosis::explain(&summary, &settings.radios[0], None);
     }

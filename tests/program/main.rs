@@ -16,6 +16,7 @@ mod python;
 mod running;
 mod settings;
 mod site;
+mod swap;
 mod trunk;
 mod vocoder_fec;
 mod web;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use anyhow::Result;
 use p25flow_blocks::runtime::BlockCounts;
-use p25flow_flowgraphs::{Graph, receivers};
+use p25flow_flowgraphs::Graph;
 use serde_json::{Value, json};
 
 pub struct Block {
@@ -41,11 +41,7 @@ impl Diagram {
     pub fn new(graph: &Graph) -> Result<Self> {
         let mut blocks = in_order(graph, false);
         if let Some(site) = blocks.iter().position(|block| block.kind == "site_follower") {
-            let receiver = graph
-                .text(&blocks[site].name, "receiver")
-                .map_or_else(|| Ok(receivers::channel()?), |path| Graph::read(path.as_ref()))?;
-            let mut chain = receiver.between("resampler", "parser")?;
-            chain.remove("resampler");
+            let chain = graph.carrier_graph(&blocks[site].name)?;
             blocks.splice(site..site, in_order(&chain, true));
         }
         Ok(Self(blocks))
