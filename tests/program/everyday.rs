@@ -97,6 +97,30 @@ fn branches_of_one_stream_meet_again_however_far_apart() {
 }
 
 #[test]
+fn a_scale_changes_while_it_runs() {
+    let mut registry = Registry::builtin();
+    let monitor = Monitor::default();
+    let stopper = monitor.clone();
+    let (sender, levels) = mpsc::channel();
+    let out = BlockType::new("out", "", move |_| {
+        let sender = sender.clone();
+        Ok(ItemSink::new(move |samples: &[Complex32]| Ok(sender.send(samples[0].re)?)))
+    });
+    registry.add(out.input::<Complex32>("input"));
+
+    let blocks = "signal_source = { frequency = 0 }\nscale = {}\nthrottle = {}\nout = {}";
+    let graph = Graph::parse(&file("'signal_source > scale > throttle > out'", blocks), "test.toml").unwrap();
+    let controls = graph.controls(&registry, &monitor).unwrap();
+    let run = std::thread::spawn(move || graph.run(&registry, Context::default(), &monitor));
+
+    assert_eq!(levels.recv(), Ok(1.0));
+    controls.set("scale", "factor", 3.0).unwrap();
+    wait_for("the new factor", || levels.try_iter().any(|level| level == 3.0));
+    stopper.stop();
+    run.join().unwrap().unwrap();
+}
+
+#[test]
 fn impossible_settings_are_explained() {
     for (block, message) in [
         ("type = 'low_pass', cutoff = '7k', decimation = 4", "must end within 6000 Hz"),

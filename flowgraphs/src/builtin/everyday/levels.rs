@@ -3,7 +3,7 @@
 use anyhow::Result;
 use futuresdr::num_complex::Complex32;
 use p25flow_blocks::StageBlock;
-use p25flow_core::stream::Stage;
+use p25flow_core::stream::{Change, ChangeError, Stage};
 
 use crate::{BlockType, Setup};
 
@@ -15,6 +15,14 @@ impl Stage for Scale {
 
     fn process(&mut self, input: &[Complex32], output: &mut Vec<Complex32>) {
         output.extend(input.iter().map(|sample| sample * self.0));
+    }
+
+    fn adjust(&mut self, change: &Change) -> Result<(), ChangeError> {
+        match change.parameter() {
+            "factor" => self.0 = change.value()?,
+            _ => return Err(change.refused()),
+        }
+        Ok(())
     }
 }
 
@@ -56,7 +64,8 @@ fn agc(setup: &mut Setup) -> Result<StageBlock<Agc>> {
 pub(super) fn types() -> Vec<BlockType> {
     vec![
         BlockType::stage("scale", "Multiplies samples by a number.", |setup| Ok(Scale(setup.get("factor")?).into()))
-            .bounded("factor", 1.0, -1e9..=1e9, "The number."),
+            .bounded("factor", 1.0, -1e9..=1e9, "The number.")
+            .live(),
         BlockType::stage("agc", "Holds samples at a steady level.", agc)
             .bounded("level", 1.0, 1e-6..=1e6, "The RMS level that it gives.")
             .bounded("seconds", 0.05, 1e-6..=100.0, "How long it averages over.")
