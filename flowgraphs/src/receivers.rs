@@ -4,6 +4,9 @@ use p25flow_blocks::input::Reader;
 
 use crate::{Graph, GraphError, shipped};
 
+/// The block of `channel.toml` that is `receiver.toml`.
+const BOTH_PHASES: &str = "both_phases";
+
 /// The name and text of each shipped file.
 pub fn files() -> impl Iterator<Item = (&'static str, &'static str)> {
     shipped::FILES.iter().copied()
@@ -39,12 +42,12 @@ pub fn channel_for(reader: &Reader) -> Result<Graph, GraphError> {
 /// As [`channel_for`], with the [part](Graph::receiver_part) of `receiver` in the place of the shipped one.
 pub fn channel_with(receiver: &Graph, reader: &Reader) -> Result<Graph, GraphError> {
     let mut graph = channel()?;
-    graph.collapse("receiver");
-    graph.blocks.entry("receiver".to_owned()).and_modify(|block| {
+    graph.collapse(BOTH_PHASES);
+    graph.blocks.entry(BOTH_PHASES.to_owned()).and_modify(|block| {
         block.kind = receiver.origin.source.to_string();
         block.origin = receiver.origin.clone();
     });
-    graph.graft("receiver", receiver.receiver_part()?)?;
+    graph.graft(BOTH_PHASES, receiver.receiver_part()?)?;
     starting_at(graph, reader)
 }
 

@@ -56,7 +56,7 @@ fn every_block_is_listed_with_the_file_that_it_came_from() {
 
     let channel = receivers::channel().unwrap();
     assert!(channel.blocks().all(|(name, _)| !name.contains('/')));
-    assert_eq!(channel.subgraph_of("golay"), Some("receiver"));
+    assert_eq!(channel.subgraph_of("golay"), Some("both_phases"));
 }
 
 #[test]
