@@ -30,9 +30,16 @@ pub struct Controls {
 impl Graph {
     /// The controls of this graph, for the run that is given `monitor`.
     pub fn controls(&self, registry: &Registry, monitor: &Monitor) -> Result<Controls, GraphError> {
+        let mut graphs = vec![self.clone()];
+        for site in self.site_followers() {
+            graphs.push(self.carrier_graph(&site)?);
+        }
+
         let mut blocks = BTreeMap::new();
-        for node in self.checked(registry)?.nodes {
-            blocks.insert(node.name.to_owned(), node.kind.parameters.clone());
+        for graph in &graphs {
+            for node in graph.checked(registry)?.nodes {
+                blocks.insert(node.name.to_owned(), node.kind.parameters.clone());
+            }
         }
         Ok(Controls { origin: self.origin.clone(), blocks, monitor: monitor.clone() })
     }

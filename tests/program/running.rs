@@ -13,11 +13,11 @@ use p25flow::{
         input::{Hints, Input},
         runtime::{self, Monitor},
     },
-    core::stream::{BitErrors, Change, ChangeError, Event, Heard, Phase, Stage},
+    core::stream::{BitErrors, Change, ChangeError, Codeword, Event, Heard, Phase, Stage, Word},
     flowgraphs::{BlockType, Context, Controls, Graph, Listener, Registry, receivers},
 };
 
-use crate::harness::*;
+use crate::{harness::*, site};
 
 /// The voice frames of a run of `graph`, in which `act` gets the controls after each of them.
 fn voice(graph: &Graph, registry: &Registry, act: impl Fn(&Controls, usize) + Send + 'static) -> Vec<Event> {
@@ -82,6 +82,47 @@ fn the_resampler_finds_a_signal_once_its_offset_is_changed() {
     graph.controls(&registry, &monitor).unwrap().set("resampler", "offset", "0k").unwrap();
     graph.run(&registry, Context::default(), &monitor).unwrap();
     assert!(monitor.counts()["golay"].items > 1400);
+}
+
+#[test]
+fn a_change_reaches_carriers_that_open_later() {
+    let mut air = site::Site::new(8.0);
+    air.call(1, 1.0, None, site::talk(None, 101, 11, 36));
+    air.call(2, 6.0, None, site::talk(None, 102, 12, 36));
+    let desk = Desk::new();
+    desk.record("site.cf32", site::RATE, &air.render(site::CENTER));
+
+    let mut graph = receivers::trunk(1).unwrap();
+    graph.remove("recorder");
+    graph.set("source", "path", desk.path("site.cf32")).unwrap();
+    graph.set("source", "rate", site::RATE).unwrap();
+    graph.set("source", "center", site::CENTER).unwrap();
+
+    let mut registry = Registry::builtin();
+    let muted = BlockType::stage("muted", "", |_| Ok(StageBlock::from(Muted(false))));
+    registry.add(muted.parameter("on", false, "").live());
+    graph.assign("reed_solomon.type=muted").unwrap();
+
+    assert_eq!(voice(&graph, &registry, |_, _| {}).len(), 72);
+    let frames = voice(&graph, &registry, |controls, _| controls.set("reed_solomon", "on", true).unwrap());
+    assert!(frames.iter().all(|frame| frame.frequency == Some(site::BASE + site::SPACING)) && !frames.is_empty());
+}
+
+/// Drops voice while it is on.
+struct Muted(bool);
+
+impl Stage for Muted {
+    type Input = Codeword;
+    type Output = Codeword;
+
+    fn process(&mut self, input: &[Codeword], output: &mut Vec<Codeword>) {
+        output.extend(input.iter().filter(|codeword| !(self.0 && matches!(codeword.word, Word::Voice(_)))));
+    }
+
+    fn adjust(&mut self, change: &Change) -> Result<(), ChangeError> {
+        self.0 = change.value()?;
+        Ok(())
+    }
 }
 
 struct Gain(f32);
