@@ -41,6 +41,11 @@ pub fn channel_for(reader: &Reader) -> Result<Graph, GraphError> {
 
 /// As [`channel_for`], with the [part](Graph::receiver_part) of `receiver` in the place of the shipped one.
 pub fn channel_with(receiver: &Graph, reader: &Reader) -> Result<Graph, GraphError> {
+    starting_at(channel_around(receiver)?, reader)
+}
+
+/// As [`channel`], with the [part](Graph::receiver_part) of `receiver` as its block `both_phases`.
+pub fn channel_around(receiver: &Graph) -> Result<Graph, GraphError> {
     let mut graph = channel()?;
     graph.collapse(BOTH_PHASES);
     graph.blocks.entry(BOTH_PHASES.to_owned()).and_modify(|block| {
@@ -48,7 +53,7 @@ pub fn channel_with(receiver: &Graph, reader: &Reader) -> Result<Graph, GraphErr
         block.origin = receiver.origin.clone();
     });
     graph.graft(BOTH_PHASES, receiver.receiver_part()?)?;
-    starting_at(graph, reader)
+    Ok(graph)
 }
 
 fn starting_at(graph: Graph, reader: &Reader) -> Result<Graph, GraphError> {

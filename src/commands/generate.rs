@@ -96,7 +96,8 @@ pub fn run(args: Args, registry: &Registry) -> Result<()> {
     graph.add("file", "sample_sink");
     graph.set("file", "path", &args.file)?;
     graph.set("file", "gain", RMS / scene.power().sqrt())?;
-    scene.run(graph, "file", registry, Context::default(), &monitor)?;
+    let graph = scene.assemble(graph, "file", &[])?;
+    scene.run(&graph, registry, Context::default(), &monitor)?;
     tracing::info!("wrote {}; receive it with: p25flow decode {0} --rate 48k", args.file.display());
     Ok(())
 }

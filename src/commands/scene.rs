@@ -126,15 +126,9 @@ impl Scene<'_> {
         1.0 + noise + self.channel.neighbour.map_or(0.0, |decibels| 10f64.powf(decibels / 10.0))
     }
 
-    /// Sends [`events`](Self::events) through transmitter and channel into block `first` of `graph`, and runs that.
-    pub fn run(
-        &self,
-        mut graph: Graph,
-        first: &str,
-        registry: &Registry,
-        mut context: Context,
-        monitor: &Monitor,
-    ) -> Result<()> {
+    /// Puts transmitter and channel before block `first` of `graph`, and applies the `assignments` to the whole.
+    /// A channel model that one of them names is used, whatever the flags say.
+    pub fn assemble(&self, mut graph: Graph, first: &str, assignments: &[String]) -> Result<Graph> {
         let (channel, modulation) = (self.channel, self.mode.modulation());
         let models = [
             ("clock_error", channel.clock_error.is_some()),
@@ -166,8 +160,24 @@ impl Scene<'_> {
         for (offset, name) in (0..).zip(["fading", "neighbour", "noise"]) {
             graph.set(name, "seed", 3 * u64::from(self.seed) + offset)?;
         }
-        models.into_iter().filter(|(_, used)| !used).for_each(|(name, _)| graph.remove(name));
 
+        for (name, is_used) in models {
+            let names_it = |assignment: &String| assignment.split('.').next().map(str::trim) == Some(name);
+            if !is_used && !assignments.iter().any(names_it) {
+                graph.remove(name);
+            }
+        }
+        assignments.iter().try_for_each(|assignment| graph.assign(assignment))?;
+        Ok(graph)
+    }
+
+    /// Finds the mistakes in an [assembled](Self::assemble) graph without running it.
+    pub fn check(graph: &Graph, registry: &Registry) -> Result<()> {
+        graph.build(registry, &mut Context::default(), StreamInfo::default(), &mut Flowgraph::new()).map(drop)
+    }
+
+    /// Sends [`events`](Self::events) through an [assembled](Self::assemble) graph.
+    pub fn run(&self, graph: &Graph, registry: &Registry, mut context: Context, monitor: &Monitor) -> Result<()> {
         let mut flowgraph = Flowgraph::new();
         let built = graph.build(registry, &mut context, StreamInfo::default(), &mut flowgraph)?;
         let source = flowgraph.add(ItemSource::from_items(self.events()));

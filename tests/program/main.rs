@@ -14,6 +14,7 @@ mod import;
 mod pipes;
 mod python;
 mod running;
+mod sensitivity;
 mod settings;
 mod site;
 mod swap;

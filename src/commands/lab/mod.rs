@@ -10,8 +10,8 @@ use p25flow_flowgraphs::Registry;
 
 #[derive(Subcommand)]
 pub enum Experiment {
-    /// Sweep signals through channel models, and find the Eb/N0 at which 90% is recovered
-    Sensitivity(sensitivity::Args),
+    /// Sweep Eb/N0 or any parameter, compare receivers, and find the level at which 90% is recovered
+    Sensitivity(Box<sensitivity::Args>),
     /// Compare six ways to protect half-rate voice, by their bit errors over 4-FSK in white noise
     VocoderFec(vocoder_fec::Args),
 }

@@ -20,9 +20,16 @@ const COLOURS: [RGBColor; 8] = [
 pub struct Curve {
     pub name: String,
     pub points: Vec<(f64, f64)>,
+    /// The outline of a shaded band around it; empty for none.
+    pub band: Vec<(f64, f64)>,
     /// Curves with the same number share a colour.
     pub colour: usize,
     pub dashed: bool,
+}
+
+impl Curve {
+    /// How many colours there are before they repeat.
+    pub const COLOURS: usize = COLOURS.len();
 }
 
 pub struct Plot<'a> {
@@ -50,10 +57,16 @@ impl Plot<'_> {
         area.fill(&WHITE)?;
         let mut builder = ChartBuilder::on(&area);
         builder.caption(self.title, ("sans-serif", 22)).margin(16).x_label_area_size(48).y_label_area_size(68);
-        let mut chart = builder.build_cartesian_2d(left..right.max(left + 1.0), self.y_range.clone())?;
+        let right = if right > left { right } else { left + 1.0 };
+        let mut chart = builder.build_cartesian_2d(left..right, self.y_range.clone())?;
         let mut mesh = chart.configure_mesh();
         mesh.x_desc(self.x_label).y_desc(self.y_label).y_label_formatter(&self.y_format).max_light_lines(0);
         mesh.label_style(("sans-serif", 16)).draw()?;
+
+        for curve in self.curves.iter().filter(|curve| !curve.band.is_empty()) {
+            let shade = COLOURS[curve.colour % COLOURS.len()].mix(0.2);
+            chart.draw_series([Polygon::new(curve.band.clone(), shade)])?;
+        }
         for curve in &self.curves {
             let (style, points) = (COLOURS[curve.colour % COLOURS.len()].stroke_width(2), curve.points.clone());
             let (series, key) = match curve.dashed {

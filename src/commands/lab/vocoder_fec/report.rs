@@ -158,6 +158,7 @@ fn plot<'a>(sweeps: &[Sweep], x_label: &'a str, shift: fn(&Sweep) -> f64) -> Plo
         points: (sweep.points.iter().filter(|point| point.tally.bit_errors() > 0))
             .map(|point| (point.ebn0_db + shift(sweep), point.tally.ber().log10()))
             .collect(),
+        band: Vec::new(),
         colour: index / 2,
         dashed: sweep.decision == Decision::Hard,
     };
