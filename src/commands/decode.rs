@@ -7,7 +7,11 @@ use p25flow_blocks::input::Reader;
 use p25flow_core::stream::Identity;
 use p25flow_flowgraphs::{Graph, Hertz, Registry, receivers};
 
-use super::{diagnosis, inputs, receiver::ReceiverArgs};
+use super::{
+    diagnosis, inputs,
+    receiver::ReceiverArgs,
+    tap::{self, Tap},
+};
 use crate::{
     session::Session,
     settings::{OutputSettings, RadioSettings, SystemSettings},
@@ -38,6 +42,10 @@ pub struct Args {
 
 pub fn run(args: Args, registry: &Registry) -> Result<()> {
     let receiver = args.receiver.receiver.as_deref().map(Graph::open).transpose()?;
+    if let Some(tap) = Tap::recognise(&args.radio)? {
+        return decode_tap(args, tap, receiver.as_ref(), registry);
+    }
+
     let opened = inputs::open_all(std::slice::from_ref(&args.radio))?;
     let Some(input) = opened.into_iter().flatten().next() else { return Ok(()) };
 
@@ -45,7 +53,6 @@ pub fn run(args: Args, registry: &Registry) -> Result<()> {
         Some(receiver) => receivers::channel_with(receiver, &input.reader)?,
         None => receivers::channel_for(&input.reader)?,
     };
-    graph.set("recorder", "out", args.out)?;
     if let Reader::Iq(_) = input.reader {
         graph.set("source", "ppm", args.radio.ppm)?;
         graph.set("resampler", "offset", args.offset)?;
@@ -53,11 +60,8 @@ pub fn run(args: Args, registry: &Registry) -> Result<()> {
     if !matches!(input.reader, Reader::Voice(_)) {
         graph.set("descrambler", "identity", args.identity)?;
     }
-    args.receiver.assign(&mut graph)?;
 
-    let mut session = Session::new(graph, args.output);
-    session.context.catalogues =
-        Some(vec![SystemSettings { talkgroups: args.talkgroups, ..Default::default() }.catalogue()?]);
+    let mut session = session(&args, graph)?;
     session.seconds = input.seconds();
     session.live = input.description.live;
     session.context.inputs.insert(receivers::source_name(0), input);
@@ -66,4 +70,27 @@ pub fn run(args: Args, registry: &Registry) -> Result<()> {
         diagnosis::explain(&summary, &args.radio, Some(args.offset.unwrap_or_default().0));
     }
     Ok(())
+}
+
+fn decode_tap(args: Args, tap: Tap, receiver: Option<&Graph>, registry: &Registry) -> Result<()> {
+    let mut whole = receiver.map_or_else(receivers::channel, receivers::channel_around)?;
+    whole.set("descrambler", "identity", args.identity)?;
+
+    let mut graph = tap.lead_into(&whole)?;
+    graph.set("resampler", "offset", args.offset)?;
+
+    let mut session = session(&args, graph)?;
+    session.live = false;
+    session.run(&tap::with_adapters(registry)).map(drop)
+}
+
+/// A run of `graph`, with the flags that apply to any input.
+fn session(args: &Args, mut graph: Graph) -> Result<Session> {
+    graph.set("recorder", "out", &args.out)?;
+    args.receiver.assign(&mut graph)?;
+
+    let system = SystemSettings { talkgroups: args.talkgroups.clone(), ..Default::default() };
+    let mut session = Session::new(graph, args.output.clone());
+    session.context.catalogues = Some(vec![system.catalogue()?]);
+    Ok(session)
 }

@@ -13,6 +13,7 @@ mod lab;
 mod manual;
 mod receiver;
 mod scene;
+mod tap;
 mod trunk;
 
 pub use cli::Cli;

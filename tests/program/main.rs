@@ -18,6 +18,7 @@ mod sensitivity;
 mod settings;
 mod site;
 mod swap;
+mod taps;
 mod trunk;
 mod vocoder_fec;
 mod web;
