@@ -197,3 +197,27 @@ fn ctrl_c_ends_the_run_in_good_order_while_a_program_hangs() {
     assert_eq!(run.calls().len(), 1);
     assert_gone(&desk);
 }
+
+#[test]
+fn each_carrier_of_a_site_has_its_own_process() {
+    let desk = Desk::new();
+    desk.run("generate site site.cu8 --seconds 10 --rate 96k --carriers 2");
+    desk.write("echo.sh", "echo $$ >> started; exec cat");
+    desk.write("die.sh", after_some_voice("echo enough >&2"));
+
+    let trunk = "trunk site.cu8 --rate 96k --center 852M --json";
+    let through = |script: &str| -> Run {
+        let mut command = desk.command(&format!("{trunk} --out {script} --set hamming.type=command"));
+        command.args(["--set", "hamming.item=codeword", "--set", &format!("hamming.command=sh {script}.sh")]);
+        command.output().unwrap().into()
+    };
+
+    let plain = desk.run(trunk).calls();
+    assert!(!plain.is_empty());
+    assert_eq!(through("echo").calls(), plain);
+    assert!(std::fs::read_to_string(desk.path("started")).unwrap().lines().count() >= 3);
+
+    let failed = through("die");
+    assert!(!failed.succeeded && failed.stderr.ends_with("its last words: enough\n"), "{}", failed.stderr);
+    assert!(!desk.audio(&desk.files("die", "wav")[0]).is_empty());
+}
