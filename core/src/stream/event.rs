@@ -4,7 +4,7 @@ use std::ops::{AddAssign, RangeInclusive};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Call, Identity, IdentityOrigin, List, Signal, Time, Transmission, VoiceFrame};
+use super::{Call, FoundSystem, Identity, IdentityOrigin, List, Signal, Time, Transmission, VoiceFrame};
 use crate::messages::{Message, VoiceUser};
 
 /// Something heard, with when and where. A framer takes the same events to send them.
@@ -89,6 +89,9 @@ pub enum Heard {
     Transmission(Transmission),
     /// A call has ended.
     Call(Call),
+    /// A system has been found, and has this event's number from now on. Comes before its other events. The number
+    /// may have been that of a system long gone, of which all should then be forgotten.
+    SystemFound(FoundSystem),
 }
 
 impl Default for Heard {

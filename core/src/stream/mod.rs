@@ -4,6 +4,7 @@ mod call;
 mod change;
 mod codeword;
 mod event;
+mod found;
 mod identity;
 mod segment;
 mod signal;
@@ -22,6 +23,7 @@ pub use codeword::{
     Codeword, Hexbit, LowSpeedWord, SignallingField, SignallingWord, TrellisField, TrellisWord, VoiceWord, Word,
 };
 pub use event::{BitErrors, Boundary, ChannelId, Event, Heard, Packet, SignallingKind};
+pub use found::{FoundSystem, SystemKind};
 pub use identity::{Identity, IdentityError, IdentityOrigin};
 pub use segment::{Mark, Segment, Timeslot};
 pub use signal::{Modulation, Phase, Signal};

@@ -2,7 +2,7 @@
 
 use p25flow_core::{
     phase1::PacketHeader,
-    stream::{Call, Event, Heard, Time},
+    stream::{Call, Event, FoundSystem, Heard, SystemKind, Time},
 };
 use serde_json::{Value, json};
 
@@ -36,6 +36,16 @@ fn call_fields(call: &Call) -> Value {
     })
 }
 
+fn found_fields(found: &FoundSystem) -> Value {
+    let kind = match found.kind {
+        SystemKind::Trunked { wacn, system, rfss, site } => {
+            json!({ "kind": "trunked", "wacn": wacn, "system_id": system, "rfss": rfss, "site": site })
+        }
+        _ => json!({ "kind": "conventional" }),
+    };
+    joined(kind, json!({ "name": found.name, "nac": found.nac }))
+}
+
 fn joined(mut object: Value, more: Value) -> Value {
     if let (Some(fields), Value::Object(more)) = (object.as_object_mut(), more) {
         fields.extend(more);
@@ -58,6 +68,7 @@ pub fn of(event: &Event) -> Option<Value> {
             });
             ("call", joined(call_fields(call), ended))
         }
+        Heard::SystemFound(found) => ("system_found", found_fields(found)),
         Heard::CallActive(call) => ("call_active", call_fields(call)),
         Heard::Transmission(over) => {
             let offset = seconds(Time::VOICE_FRAME * over.offset as usize);

@@ -28,6 +28,10 @@ impl News {
             Heard::Call(_) => self.open.remove(&event.channel()) | true,
             Heard::CallActive(_) => self.open.insert(event.channel()),
             Heard::Packet(_) => true,
+            Heard::SystemFound(_) => {
+                self.facts.retain(|(system, _), _| *system != event.system);
+                true
+            }
             Heard::Grant(_) => {
                 self.following = true;
                 false

@@ -36,6 +36,7 @@ fn call_line(call: &Call) -> String {
 pub fn of(event: &Event, frames: bool) -> Option<String> {
     let what = match &event.heard {
         Heard::Call(call) => call_line(call),
+        Heard::SystemFound(found) => format!("found {}, with NAC {:03X}", found.name, found.nac),
         Heard::Message { message, certain, .. } => format!("{message}{}", if *certain { "" } else { " (doubtful)" }),
         Heard::Identity(identity, origin) => match origin {
             IdentityOrigin::Solved => format!("identity {identity}, solved from the scrambled bursts"),
