@@ -20,12 +20,19 @@ impl Built {
 }
 
 impl Graph {
-    /// Checks the graph, builds it, and runs it to its end on this thread.
+    /// Checks the graph, builds it, and runs it to its end on this thread. Only a site's radios and carriers go to others.
     pub fn run(&self, registry: &Registry, mut context: Context, monitor: &Monitor) -> Result<()> {
-        let (checked, mut flowgraph) = (self.checked(registry)?, Flowgraph::new());
+        let checked = self.checked(registry)?;
         checked.require_closed()?;
-        checked.build(registry, &mut context, StreamInfo::default(), &mut flowgraph)?;
-        runtime::run(flowgraph, monitor).map(drop)
+
+        let mut flowgraph = Flowgraph::new();
+        let built = checked.build(registry, &mut context, StreamInfo::default(), &mut flowgraph)?;
+
+        let mut apart = Vec::new();
+        for names in checked.apart()? {
+            apart.push(names.into_iter().map(|name| built.block(name)).collect::<Result<_>>()?);
+        }
+        runtime::run_spread(flowgraph, monitor, &apart).map(drop)
     }
 
     /// Adds the graph's blocks to `flowgraph`. Ports may be left open, to be connected with `Flowgraph::stream_dyn`;

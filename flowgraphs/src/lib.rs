@@ -34,6 +34,7 @@ mod registry;
 mod setup;
 mod shipped;
 mod subgraph;
+mod threads;
 mod variables;
 
 pub use block_type::{BlockType, Port, Ports};

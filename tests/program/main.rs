@@ -19,6 +19,7 @@ mod settings;
 mod site;
 mod swap;
 mod taps;
+mod threads;
 mod trunk;
 mod vocoder_fec;
 mod web;

@@ -2,7 +2,6 @@
 
 mod call_tracker;
 mod channelizer;
-mod control_health;
 mod convolutional;
 mod deinterleaver;
 mod descrambler;
@@ -13,10 +12,9 @@ mod golay;
 mod hamming;
 mod merge;
 mod message_parser;
-mod phase_watch;
 mod reed_solomon;
 mod resampler;
-mod site_follower;
+mod site;
 mod slot_deinterleaver;
 mod sync_correlator;
 mod vocoder;
@@ -35,7 +33,7 @@ pub use merge::Merge;
 pub use message_parser::MessageParser;
 pub use reed_solomon::ReedSolomon;
 pub use resampler::Resampler;
-pub use site_follower::{CarrierChain, SiteFollower, SystemPlan};
+pub use site::{CarrierChain, SiteFollower, SystemPlan};
 pub use slot_deinterleaver::SlotDeinterleaver;
 pub use sync_correlator::SyncCorrelator;
 pub use vocoder::Vocoder;

@@ -1,6 +1,6 @@
 //! Running flowgraphs on the calling thread, and watching them run.
 //!
-//! One thread spares the wake-ups that make block frameworks slow, and is enough for a whole site many times over.
+//! One thread spares the wake-ups that make block frameworks slow, so only large pieces of work go to others.
 //! The blocks also run under FutureSDR's own runtime, without the counts and the orderly stop of a [`Monitor`].
 
 mod changes;
@@ -10,8 +10,11 @@ pub(crate) mod report;
 mod scheduler;
 mod stepped;
 
+use std::{collections::HashMap, sync::Arc, thread};
+
 use anyhow::Result;
-use futuresdr::{prelude::*, runtime::dev::CpuSample};
+use async_executor::Executor;
+use futuresdr::{futures::channel::oneshot, prelude::*, runtime::dev::CpuSample};
 pub use health::{Condition, Fault, Health, HealthReport, Part, PartKind, State};
 pub use monitor::{BlockCounts, Monitor, Probe};
 use p25flow_core::stream::Stage;
@@ -21,8 +24,29 @@ use crate::{ItemSink, ItemSource, StageBlock};
 
 /// Runs `flowgraph` to its end. A block that fails or panics ends the run with an error that names it.
 pub fn run(flowgraph: Flowgraph, monitor: &Monitor) -> Result<Flowgraph> {
-    let scheduler = scheduler::OneThread::new(monitor.clone(), None);
-    let outcome = Runtime::block_on(scheduler.executor.run(scheduler.runtime().run_async(flowgraph)));
+    run_spread(flowgraph, monitor, &[])
+}
+
+/// The same, with each group of blocks in `apart` on a thread of its own.
+pub fn run_spread(flowgraph: Flowgraph, monitor: &Monitor, apart: &[Vec<BlockId>]) -> Result<Flowgraph> {
+    let outcome = thread::scope(|scope| {
+        let mut elsewhere = HashMap::new();
+        // Each thread ends when its sender is dropped.
+        let mut senders = Vec::new();
+
+        for blocks in apart {
+            let executor = Arc::new(Executor::new());
+            elsewhere.extend(blocks.iter().map(|&block| (block, executor.clone())));
+
+            let (sender, ended) = oneshot::channel::<()>();
+            senders.push(sender);
+            scope.spawn(move || _ = Runtime::block_on(executor.run(ended)));
+        }
+
+        let mut scheduler = scheduler::OneThread::new(monitor.clone(), None);
+        scheduler.elsewhere = Arc::new(elsewhere);
+        Runtime::block_on(scheduler.executor.run(scheduler.runtime().run_async(flowgraph)))
+    });
     monitor.verdict(outcome)
 }
 

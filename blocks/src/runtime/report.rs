@@ -32,6 +32,15 @@ pub(super) fn as_block<T>(block: &Arc<RunningBlock>, poll: impl FnOnce() -> T) -
     result
 }
 
+/// Lets `work` report as the current block on another thread. It must not unwind.
+pub(crate) fn on_behalf(work: impl FnOnce() + Send) -> impl FnOnce() + Send {
+    let block = CURRENT.with_borrow(Clone::clone);
+    move || match block {
+        Some(block) => as_block(&block, work),
+        None => work(),
+    }
+}
+
 fn with_block<T>(act: impl FnOnce(&RunningBlock) -> T) -> Option<T> {
     CURRENT.with_borrow(|block| block.as_deref().map(act))
 }

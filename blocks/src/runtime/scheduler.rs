@@ -1,6 +1,7 @@
 //! A FutureSDR scheduler with no threads of its own.
 
 use std::{
+    collections::HashMap,
     panic::AssertUnwindSafe,
     pin::pin,
     sync::{Arc, Once},
@@ -26,13 +27,15 @@ use crate::set_port::{self, SET};
 #[derive(Clone)]
 pub(super) struct OneThread {
     pub(super) executor: Arc<Executor<'static>>,
+    /// Blocks that run on other executors.
+    pub(super) elsewhere: Arc<HashMap<BlockId, Arc<Executor<'static>>>>,
     monitor: Monitor,
     frequency: Option<u64>,
 }
 
 impl OneThread {
     pub(super) fn new(monitor: Monitor, frequency: Option<u64>) -> Self {
-        Self { executor: Arc::default(), monitor, frequency }
+        Self { executor: Arc::default(), elsewhere: Arc::default(), monitor, frequency }
     }
 
     pub(super) fn runtime(&self) -> Runtime<Self> {
@@ -116,8 +119,11 @@ impl Scheduler for OneThread {
         runtime: &mpsc::Sender<FlowgraphMessage>,
     ) -> Vec<Task<(BlockId, Box<dyn Block>)>> {
         let start = |block: Box<dyn Block>| {
-            let (blocking, run) = (block.is_blocking(), self.clone().supervise(block, runtime.clone()));
-            if blocking { self.spawn_blocking(run) } else { self.spawn(run) }
+            let is_blocking = block.is_blocking();
+            let executor = self.elsewhere.get(&block.id()).unwrap_or(&self.executor);
+
+            let run = self.clone().supervise(block, runtime.clone());
+            if is_blocking { self.spawn_blocking(run) } else { executor.spawn(run) }
         };
         blocks.into_iter().map(start).collect()
     }

@@ -19,6 +19,7 @@ use crate::{
     BlockType, Context, Hertz, Setup, StreamInfo,
     carrier::{RESAMPLER, SITE_FOLLOWER},
     graph::Side,
+    threads,
 };
 
 fn carrier_chain(setup: &Setup) -> Result<CarrierChain> {
@@ -83,7 +84,9 @@ fn site_follower(setup: &mut Setup) -> Result<SiteFollower> {
         let rate = SpectrumHistory::new(bands[0].rate(), Time::from_millis(100))?.channel_rate();
         chain(&mut Flowgraph::new(), rate, None)?;
     }
-    SiteFollower::new(&bands, &systems, chain, setup.upstream.iter().any(|stream| stream.live))
+
+    let live = setup.upstream.iter().any(|stream| stream.live);
+    SiteFollower::new(&bands, &systems, chain, live)?.with_threads(threads::count(setup)?)
 }
 
 pub(super) fn types() -> Vec<BlockType> {
@@ -103,6 +106,7 @@ pub(super) fn types() -> Vec<BlockType> {
             .optional::<PathBuf>(
                 "receiver",
                 "The flowgraph file to run on each carrier: all of one with ports, or else from `resampler` to `parser`.",
-            ),
+            )
+            .bounded("threads", 0, 0..=256, "Threads for its radios and carriers; 0 is one for each core."),
     ]
 }

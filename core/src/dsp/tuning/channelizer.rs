@@ -123,6 +123,8 @@ pub struct SpectrumHistory {
     capacity: usize,
     /// Spectra that have been let go.
     forgotten: u64,
+    /// Their memory, for those to come.
+    spare: Vec<Vec<u32>>,
 }
 
 impl SpectrumHistory {
@@ -131,7 +133,14 @@ impl SpectrumHistory {
         let plan = Plan::new(rate)?;
         let capacity = (span.seconds() * rate / plan.wide_hop as f64) as usize + 3;
         let inverse = FftPlanner::new().plan_fft_inverse(plan.narrow);
-        Ok(Self { plan, inverse, spectra: [Vec::with_capacity(plan.wide)].into(), capacity, forgotten: 0 })
+        Ok(Self {
+            plan,
+            inverse,
+            spectra: [Vec::with_capacity(plan.wide)].into(),
+            capacity,
+            forgotten: 0,
+            spare: Vec::new(),
+        })
     }
 
     /// Takes bins up to the end of the next spectrum, leaving the rest in `bins`. Returns whether it is complete.
@@ -140,13 +149,36 @@ impl SpectrumHistory {
         pack(bins.split_off(..bins.len().min(self.plan.wide - newest.len())).unwrap_or_default(), newest);
         let complete = newest.len() == self.plan.wide;
         if complete {
-            let full = self.spectra.len() == self.capacity;
-            let mut next = self.spectra.pop_front_if(|_| full).unwrap_or_else(|| Vec::with_capacity(self.plan.wide));
-            next.clear();
-            self.spectra.push_back(next);
-            self.forgotten += u64::from(full);
+            let reused = self.make_room().or_else(|| self.spare.pop());
+            self.spectra.push_back(reused.unwrap_or_else(|| Vec::with_capacity(self.plan.wide)));
         }
         complete
+    }
+
+    /// Takes over the complete spectra of `fresh`, a history of the same band that is filled in this one's place.
+    pub fn take_from(&mut self, fresh: &mut Self) {
+        let complete = fresh.spectra.len() - 1;
+        fresh.forgotten += complete as u64;
+
+        for spectrum in fresh.spectra.drain(..complete) {
+            fresh.spare.extend(self.make_room());
+            self.spectra.insert(self.spectra.len() - 1, spectrum);
+        }
+    }
+
+    /// Lets the oldest spectrum go if there is no room for another, and returns its memory.
+    fn make_room(&mut self) -> Option<Vec<u32>> {
+        let is_full = self.spectra.len() == self.capacity;
+        let mut oldest = self.spectra.pop_front_if(|_| is_full)?;
+        self.forgotten += 1;
+
+        oldest.clear();
+        Some(oldest)
+    }
+
+    /// The band's sample rate.
+    pub fn rate(&self) -> f64 {
+        self.plan.rate
     }
 
     fn complete(&self) -> u64 {

@@ -1,0 +1,16 @@
+//! The site follower: a block that runs a receiver on every carrier in use.
+
+mod carrier;
+mod control_health;
+mod crew;
+mod intake;
+mod phase_watch;
+mod plan;
+mod site_follower;
+mod systems;
+mod trunked;
+mod watcher;
+
+pub use carrier::CarrierChain;
+pub use plan::SystemPlan;
+pub use site_follower::SiteFollower;

@@ -1,0 +1,185 @@
+//! One step of every system that is followed.
+
+use std::collections::{BTreeMap, btree_map::Entry};
+
+use anyhow::Result;
+use p25flow_core::{
+    dsp::SpectrumHistory,
+    site::Band,
+    stream::{Event, Identity, Time},
+    transmit::SiteLayout,
+};
+use rayon::prelude::*;
+
+use super::{
+    carrier::{Carrier, CarrierChain},
+    phase_watch::PhaseWatch,
+    plan::SystemPlan,
+    trunked::Trunked,
+    watcher::Watcher,
+};
+
+/// How much of the band is kept, so that a carrier can be received from before its grant.
+const HISTORY: Time = Time::from_millis(1700);
+
+/// The systems, and the recent past of the bands that they are heard in.
+pub(super) struct Systems {
+    histories: Vec<SpectrumHistory>,
+    /// Whether each band's input has ended.
+    ended: Vec<bool>,
+    systems: Vec<System>,
+    chain: CarrierChain,
+    phases: PhaseWatch,
+    /// The seed with which the receiver is tried.
+    identity: Identity,
+}
+
+struct System {
+    watcher: Box<dyn Watcher>,
+    /// By the watcher's numbers.
+    carriers: BTreeMap<u64, Carrier>,
+    /// Carriers with lower numbers have had their turn in this step.
+    next_turn: u64,
+}
+
+/// One carrier's turn in a step.
+struct Turn<'a> {
+    system: usize,
+    number: u64,
+    carrier: &'a mut Carrier,
+}
+
+impl Systems {
+    pub(super) fn new(bands: &[Band], plans: &[SystemPlan], chain: CarrierChain) -> Result<Self> {
+        let mut histories = Vec::new();
+        for band in bands {
+            histories.push(SpectrumHistory::new(band.rate(), HISTORY)?);
+        }
+
+        let mut systems = Vec::new();
+        for (number, plan) in (0..=u8::MAX).zip(plans) {
+            systems.push(System::new(Box::new(Trunked::new(number, plan, bands)?)));
+        }
+
+        let ended = vec![false; bands.len()];
+        Ok(Self {
+            histories,
+            ended,
+            systems,
+            chain,
+            phases: PhaseWatch::default(),
+            identity: SiteLayout::default().identity,
+        })
+    }
+
+    /// Takes over the `fresh` spectra of `band`, which are its last if it `has_ended`.
+    pub(super) fn extend(&mut self, band: usize, fresh: &mut SpectrumHistory, has_ended: bool) {
+        self.histories[band].take_from(fresh);
+        self.ended[band] = has_ended;
+    }
+
+    /// Receives what `band` has gained. The events are the same on any number of threads.
+    pub(super) fn step(&mut self, band: usize, output: &mut Vec<Event>) -> Result<()> {
+        for system in &mut self.systems {
+            system.watcher.advance(band, &self.histories, output);
+            system.next_turn = 0;
+        }
+
+        // One carrier can bring the grant of another, which then catches up within the same step.
+        while self.run_carriers(band, output)? {}
+
+        let now = self.histories[band].now();
+        let all_ended = self.ended.iter().all(|&ended| ended);
+        for system in &mut self.systems {
+            system.close_carriers(band, now, self.ended[band], output);
+            if all_ended {
+                system.watcher.finish(now, output);
+            }
+            system.watcher.review();
+        }
+
+        self.watch_phases(now, all_ended, output);
+        Ok(())
+    }
+
+    /// Runs the carriers of `band` that have not had their turn. Returns whether there were any.
+    fn run_carriers(&mut self, band: usize, output: &mut Vec<Event>) -> Result<bool> {
+        let history = &self.histories[band];
+
+        let mut turns = Vec::new();
+        for (index, system) in self.systems.iter_mut().enumerate() {
+            for (number, carrier) in system.due_carriers(band, history, &self.chain)? {
+                turns.push(Turn { system: index, number, carrier });
+            }
+        }
+
+        let take = |turn: Turn| Ok((turn.system, turn.number, turn.carrier.catch_up(history)?));
+        let heard: Vec<Result<_>> = match rayon::current_thread_index() {
+            Some(_) => turns.into_par_iter().map(take).collect(),
+            None => turns.into_iter().map(take).collect(),
+        };
+
+        let any = !heard.is_empty();
+        for outcome in heard {
+            let (system, number, events) = outcome?;
+            for event in &events {
+                self.systems[system].watcher.hear(number, event, output);
+            }
+        }
+        Ok(any)
+    }
+
+    fn watch_phases(&mut self, now: Time, has_ended: bool, events: &[Event]) {
+        self.phases.hear(events, now);
+
+        // The site's own seed, in case the receiver has been tied to it.
+        let mut tunings = self.systems.iter().flat_map(|system| system.watcher.tunings().values());
+        self.identity = tunings.find_map(|tuning| tuning.identity).unwrap_or(self.identity);
+
+        self.phases.review(now, has_ended, &self.chain, self.identity);
+    }
+}
+
+impl System {
+    fn new(watcher: Box<dyn Watcher>) -> Self {
+        Self { watcher, carriers: BTreeMap::new(), next_turn: 0 }
+    }
+
+    /// The carriers that are wanted in `band` and have not had their turn, opened if they are new.
+    fn due_carriers(
+        &mut self,
+        band: usize,
+        history: &SpectrumHistory,
+        chain: &CarrierChain,
+    ) -> Result<Vec<(u64, &mut Carrier)>> {
+        let first = self.next_turn;
+        let tunings = self.watcher.tunings();
+
+        for (&number, tuning) in tunings.range(first..).filter(|(_, tuning)| tuning.band == band) {
+            if let Entry::Vacant(place) = self.carriers.entry(number) {
+                place.insert(Carrier::open(tuning, history, chain)?);
+            }
+            self.next_turn = number + 1;
+        }
+
+        let carriers = self.carriers.range_mut(first..).map(|(&number, carrier)| (number, carrier));
+        Ok(carriers.filter(|(number, carrier)| carrier.band == band && tunings.contains_key(number)).collect())
+    }
+
+    /// Finishes the carriers of `band` that are no longer wanted, or all of them if it `has_ended`.
+    fn close_carriers(&mut self, band: usize, now: Time, has_ended: bool, output: &mut Vec<Event>) {
+        let expired = self.watcher.expired(now);
+        let tunings = self.watcher.tunings();
+        let is_done = |number: &u64, carrier: &mut Carrier| {
+            carrier.band == band && (has_ended || expired.contains(number) || !tunings.contains_key(number))
+        };
+
+        let done: Vec<(u64, Carrier)> = self.carriers.extract_if(.., is_done).collect();
+        for (number, carrier) in done {
+            for event in &carrier.finish() {
+                self.watcher.hear(number, event, output);
+            }
+            self.watcher.close(number, now, output);
+        }
+    }
+}

@@ -1,0 +1,33 @@
+//! What decides which carriers are received.
+
+use std::collections::BTreeMap;
+
+use p25flow_core::{
+    dsp::SpectrumHistory,
+    site::Tuning,
+    stream::{Event, Time},
+};
+
+/// Asks for carriers, and passes on those of their events that count.
+pub(super) trait Watcher: Send {
+    /// Lets time pass in `band`, up to the present of its history.
+    fn advance(&mut self, band: usize, histories: &[SpectrumHistory], output: &mut Vec<Event>);
+
+    /// The carriers to receive now, each under a number that is higher than any before it.
+    fn tunings(&self) -> &BTreeMap<u64, Tuning>;
+
+    /// Takes an event from carrier `number`.
+    fn hear(&mut self, number: u64, event: &Event, output: &mut Vec<Event>);
+
+    /// The carriers that are no longer wanted at time `now`.
+    fn expired(&self, now: Time) -> Vec<u64>;
+
+    /// Forgets a carrier whose reception stopped at `now`.
+    fn close(&mut self, number: u64, now: Time, output: &mut Vec<Event>);
+
+    /// The input has ended.
+    fn finish(&mut self, now: Time, output: &mut Vec<Event>);
+
+    /// Tells the user what has gathered during a step.
+    fn review(&mut self);
+}

@@ -1,0 +1,43 @@
+//! Which blocks of a graph run on threads of their own.
+
+use std::{collections::BTreeSet, num::NonZero, thread};
+
+use anyhow::Result;
+
+use crate::{Parameters, carrier::SITE_FOLLOWER, check::Checked};
+
+/// The threads that a site follower's `parameters` ask for.
+pub(crate) fn count(parameters: &Parameters) -> Result<NonZero<usize>> {
+    let cores = || thread::available_parallelism().unwrap_or(NonZero::<usize>::MIN);
+    Ok(NonZero::new(parameters.optional("threads")?.unwrap_or(1)).unwrap_or_else(cores))
+}
+
+impl Checked<'_> {
+    /// Groups of blocks, each for one further thread: a site's radios are dealt out, with all that leads from each.
+    pub(crate) fn apart(&self) -> Result<Vec<BTreeSet<&str>>> {
+        let mut apart = Vec::new();
+        for site in self.nodes.iter().filter(|node| node.kind.name == SITE_FOLLOWER) {
+            let threads = count(&site.parameters)?.get().min(site.feeds.len());
+
+            let mut groups = vec![BTreeSet::new(); threads];
+            for (radio, &(last, _)) in site.feeds.iter().flatten().enumerate() {
+                groups[radio % threads].extend(self.leading_to(last));
+            }
+            // The first stays with the rest of the graph.
+            apart.extend(groups.into_iter().skip(1));
+        }
+        Ok(apart)
+    }
+
+    /// The names of node `last` and all that feed it.
+    fn leading_to(&self, last: usize) -> BTreeSet<&str> {
+        let mut names = BTreeSet::new();
+        let mut waiting = vec![last];
+        while let Some(node) = waiting.pop().map(|index| &self.nodes[index]) {
+            if names.insert(node.name) {
+                waiting.extend(node.feeds.iter().flatten().map(|&(from, _)| from));
+            }
+        }
+        names
+    }
+}
