@@ -286,6 +286,7 @@ impl Stage for CallTracker {
                     output.push(*event);
                     self.channels.values_mut().for_each(|channel| _ = channel.describe(&self.patches, output));
                 }
+                Heard::Radio { .. } | Heard::Missed { .. } => output.push(*event),
                 _ => self.channels.entry(event.channel()).or_insert_with(|| Channel::new(event)).take(
                     event,
                     &self.patches,

@@ -59,7 +59,9 @@ impl Stage for Vocoder {
                     self.channels.extract_if(event.channel().carrier(), idle).for_each(drop);
                     output.push(Event { time, ..*event });
                 }
-                Heard::Grant(_) | Heard::Patch { .. } => output.push(*event),
+                Heard::Grant(_) | Heard::Patch { .. } | Heard::Radio { .. } | Heard::Missed { .. } => {
+                    output.push(*event)
+                }
                 _ => self
                     .channels
                     .entry(event.channel())

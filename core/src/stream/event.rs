@@ -92,6 +92,45 @@ pub enum Heard {
     /// A system has been found, and has this event's number from now on. Comes before its other events. The number
     /// may have been that of a system long gone, of which all should then be forgotten.
     SystemFound(FoundSystem),
+    /// Where one of a site follower's radios is tuned. Comes at the start, and whenever any of it changes.
+    Radio {
+        /// Which radio, from 0.
+        radio: u8,
+        /// The centre of its band, in hertz.
+        center: u64,
+        /// Its samples a second.
+        rate: f64,
+        /// How fast its oscillator runs, in parts in a million, once that has been measured.
+        ppm: Option<f64>,
+    },
+    /// A wanted call was granted this event's channel, and no radio received it. Comes once for each call.
+    Missed {
+        /// Whose call it was.
+        user: VoiceUser,
+        /// Why no radio was there.
+        cause: MissCause,
+    },
+}
+
+/// Why a granted call was not received.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum MissCause {
+    /// It lay outside every band, and no radio may be tuned.
+    OutOfBand,
+    /// Each radio that may be tuned was needed where it was.
+    RadiosBusy,
+}
+
+impl MissCause {
+    /// What would have caught the call.
+    pub fn remedy(self) -> &'static str {
+        match self {
+            Self::OutOfBand => "raise --rate, add a radio, or leave out --center so that the radio is tuned to calls",
+            Self::RadiosBusy => "raise --rate, add a radio, or rank the talkgroups in the list's Priority column",
+        }
+    }
 }
 
 impl Default for Heard {

@@ -22,7 +22,7 @@ pub use change::{Change, ChangeError};
 pub use codeword::{
     Codeword, Hexbit, LowSpeedWord, SignallingField, SignallingWord, TrellisField, TrellisWord, VoiceWord, Word,
 };
-pub use event::{BitErrors, Boundary, ChannelId, Event, Heard, Packet, SignallingKind};
+pub use event::{BitErrors, Boundary, ChannelId, Event, Heard, MissCause, Packet, SignallingKind};
 pub use found::{FoundSystem, SystemKind};
 pub use identity::{Identity, IdentityError, IdentityOrigin};
 pub use segment::{Mark, Segment, Timeslot};
