@@ -11,6 +11,7 @@ mod flowgraphs;
 mod harness;
 mod health;
 mod import;
+mod neighbours;
 mod pipes;
 mod python;
 mod running;

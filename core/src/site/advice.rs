@@ -3,6 +3,10 @@
 use std::fmt;
 
 use super::tunings::MOST_CARRIERS;
+use crate::stream::MissCause;
+
+/// Pieces of advice that are remembered so as to be given once.
+const MOST_REMEMBERED: usize = 1024;
 
 /// Something that the user should know, with its remedy.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,6 +36,37 @@ pub enum Advice {
         /// Where the radio's settings put it.
         heard: u64,
     },
+    /// Another site's control channel is heard at this frequency, where this site's was or was said to be.
+    OtherSite(u64),
+    /// The site's repeaters say that they work without a control channel.
+    Fallback,
+    /// A call was missed, because every radio was needed elsewhere.
+    RadiosBusy,
+}
+
+/// Gathers advice until it is taken.
+#[derive(Debug, Default)]
+pub(super) struct Adviser {
+    pending: Vec<Advice>,
+    given_once: Vec<Advice>,
+}
+
+impl Adviser {
+    pub(super) fn tell(&mut self, advice: Option<Advice>) {
+        self.pending.extend(advice);
+    }
+
+    /// Tells `advice`, unless that has been done before.
+    pub(super) fn once(&mut self, advice: Advice) {
+        if self.given_once.len() < MOST_REMEMBERED && !self.given_once.contains(&advice) {
+            self.given_once.push(advice);
+            self.pending.push(advice);
+        }
+    }
+
+    pub(super) fn take(&mut self) -> Vec<Advice> {
+        std::mem::take(&mut self.pending)
+    }
 }
 
 impl Advice {
@@ -59,6 +94,19 @@ impl fmt::Display for Advice {
                 "grants name band {band}, for which the site has sent no band plan, so their calls are not recorded: \
                  supply one with --band-plan"
             ),
+            Self::OtherSite(hertz) => write!(
+                f,
+                "another site's control channel is heard at {} MHz, and is ignored: if this site has been given new \
+                 numbers, start the program again",
+                hertz as f64 / 1e6
+            ),
+            Self::Fallback => f.write_str(
+                "the site has fallen back to conventional working; its repeaters are recorded until the control \
+                 channel returns",
+            ),
+            Self::RadiosBusy => {
+                write!(f, "a call was missed while every radio was busy: {}", MissCause::RadiosBusy.remedy())
+            }
             Self::TooManyCarriers => {
                 write!(f, "more than {MOST_CARRIERS} carriers are in use at once; the rest are not recorded")
             }

@@ -25,16 +25,39 @@ struct Radio {
     measurements: u32,
     misses: u32,
     told_ppm: Option<f64>,
+    /// False while it is on its way to another centre.
+    is_tuned: bool,
 }
 
 impl Calibration {
     pub(super) fn new(bands: &[Band]) -> Self {
-        let radio = |&band| Radio { given: band, corrected: band, measurements: 0, misses: 0, told_ppm: None };
+        let radio =
+            |&band| Radio { given: band, corrected: band, measurements: 0, misses: 0, told_ppm: None, is_tuned: true };
         Self { radios: bands.iter().map(radio).collect() }
     }
 
-    pub(super) fn band_count(&self) -> usize {
-        self.radios.len()
+    /// The bands whose radios are not on their way elsewhere.
+    pub(super) fn tuned_bands(&self) -> Vec<usize> {
+        (0..self.radios.len()).filter(|&band| self.is_tuned(band)).collect()
+    }
+
+    pub(super) fn is_tuned(&self, band: usize) -> bool {
+        self.radios[band].is_tuned
+    }
+
+    pub(super) fn has_tunable(&self) -> bool {
+        self.radios.iter().any(|radio| radio.given.is_tunable())
+    }
+
+    pub(super) fn leave(&mut self, band: usize) {
+        self.radios[band].is_tuned = false;
+    }
+
+    pub(super) fn arrive(&mut self, band: usize, center: u64) {
+        let radio = &mut self.radios[band];
+        radio.given = radio.given.moved_to(center);
+        radio.corrected = radio.corrected.moved_to(center);
+        radio.is_tuned = true;
     }
 
     pub(super) fn band(&self, band: usize) -> &Band {
@@ -48,7 +71,7 @@ impl Calibration {
     /// The band in which `frequency` lies furthest from an edge.
     pub(super) fn band_of(&self, frequency: u64) -> Option<usize> {
         let room = |band: usize| self.band(band).room(frequency as f64);
-        let holding = (0..self.radios.len()).filter(|&band| room(band) >= 0.0);
+        let holding = (0..self.radios.len()).filter(|&band| self.is_tuned(band) && room(band) >= 0.0);
         holding.max_by(|&a, &b| room(a).total_cmp(&room(b)))
     }
 

@@ -35,6 +35,11 @@ impl ControlChannel {
         Self { number, frequency, offset, found_at, named, has_announced: false, disagreement: None, warned: false }
     }
 
+    /// The same channel, taken up again after a retune.
+    pub(super) fn resumed(self, number: u64, offset: f64) -> Self {
+        Self { number, offset, ..self }
+    }
+
     /// Compares it with what the site announces. Returns its nominal frequency, if that is news.
     pub(super) fn locate(&mut self, summary: &SiteSummary, now: Time) -> Option<u64> {
         let primary = summary.control_channel.filter(|_| self.has_announced)?;

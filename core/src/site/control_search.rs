@@ -3,15 +3,17 @@
 use std::collections::BTreeMap;
 
 use super::{
-    Advice, Site,
-    calibration::Calibration,
+    Advice, Site, Tuning,
+    address::Address,
+    advice::Adviser,
+    carriers::Carriers,
+    claim::{Claim, is_control_signalling, is_trunking},
     control_channel::{ControlChannel, RASTER},
-    grant_check::GrantCheck,
-    tunings::{BEFORE_GRANT, Role, Tuning, Tunings},
+    tunings::{BEFORE_GRANT, Role, Tunings},
 };
 use crate::{
     messages::BandPlan,
-    stream::{Event, Heard, SignallingKind, Time},
+    stream::{Event, Heard, Time},
 };
 
 /// A control channel that is silent this long is lost, and a candidate has had its chance.
@@ -20,6 +22,8 @@ const PATIENCE: Time = Time::from_millis(1000);
 const COMPLAINT: Time = Time::from_millis(3000);
 /// How often the whole band is tried for a named control channel that has never been heard where it should be.
 const SWEEP_INTERVAL: Time = Time::from_millis(10_000);
+/// How long a radio waits at one control frequency before it is asked to try another.
+const DWELL: Time = Time::from_millis(2500);
 const MOST_CANDIDATES: usize = 48;
 
 /// How things stand with a system's control channel.
@@ -32,6 +36,8 @@ pub enum ControlState {
     Held(u64),
     /// None has been heard for three seconds or more.
     Missing,
+    /// Its radio has been tuned elsewhere on purpose.
+    Away,
 }
 
 #[derive(Debug)]
@@ -40,20 +46,29 @@ pub(super) struct ControlSearch {
     listed: Vec<u64>,
     band_plans: Vec<BandPlan>,
     pub(super) held: Option<ControlChannel>,
+    /// The channel that was held when its radio was tuned away.
+    left: Option<ControlChannel>,
+    /// The frequency that was held last, or is to be tried next.
+    sought: Option<u64>,
+    /// The latest parts of the site's address, and those that have come twice, which no stray message has given.
+    latest_address: Address,
+    firm_address: Address,
     /// When the control channel was last heard; zero if never.
     pub(super) last_heard: Time,
-    next_search: Time,
-    next_sweep: Time,
+    /// When its radio was last away.
+    last_away: Time,
+    timers: Timers,
     complained: bool,
     /// By the number of their tuning.
-    candidates: BTreeMap<u64, Candidate>,
+    claims: BTreeMap<u64, Claim>,
 }
 
-/// What a carrier that may be the control channel has said.
+/// When each way of searching is next due.
 #[derive(Debug)]
-struct Candidate {
-    nac: Option<u16>,
-    site: Site,
+struct Timers {
+    search: Time,
+    sweep: Time,
+    other_frequency: Time,
 }
 
 impl ControlSearch {
@@ -62,11 +77,15 @@ impl ControlSearch {
             listed: listed.to_vec(),
             band_plans: band_plans.to_vec(),
             held: None,
+            left: None,
+            sought: None,
+            latest_address: Address::default(),
+            firm_address: Address::default(),
             last_heard: Time(0),
-            next_search: Time(0),
-            next_sweep: PATIENCE,
+            last_away: Time(0),
+            timers: Timers { search: Time(0), sweep: PATIENCE, other_frequency: DWELL },
             complained: false,
-            candidates: BTreeMap::new(),
+            claims: BTreeMap::new(),
         }
     }
 
@@ -74,25 +93,83 @@ impl ControlSearch {
         self.held.is_some_and(|control| control.number == number)
     }
 
-    pub(super) fn state(&self, tunings: &Tunings) -> ControlState {
-        match self.held.and_then(|control| tunings.open.get(&control.number)) {
+    pub(super) fn state(&self, carriers: &Carriers) -> ControlState {
+        match self.held.and_then(|control| carriers.tunings.open.get(&control.number)) {
             Some(tuning) => ControlState::Held(tuning.frequency),
+            None if self.is_away(carriers) => ControlState::Away,
             None if self.complained => ControlState::Missing,
             None => ControlState::Searching,
         }
     }
 
+    fn is_away(&self, carriers: &Carriers) -> bool {
+        self.left.is_some() && self.sought.is_some_and(|frequency| carriers.calibration.band_of(frequency).is_none())
+    }
+
+    /// The frequency on which a radio should be, for the control channel's sake.
+    pub(super) fn sought(&self) -> Option<u64> {
+        self.sought
+    }
+
+    /// The NAC that was last heard on carrier `number`.
+    pub(super) fn nac_of(&self, number: u64) -> Option<u16> {
+        self.claims.get(&number)?.nac
+    }
+
+    /// The frequencies that the user or the site has named for the control channel.
+    pub(super) fn known_frequencies(&self, site: &Site) -> Vec<u64> {
+        let summary = site.summary();
+        [&self.listed[..], summary.control_channel.as_slice(), &summary.secondary_control_channels].concat()
+    }
+
     /// Lets time pass, and gives up a control channel that has fallen silent.
-    pub(super) fn advance(&mut self, now: Time) -> Option<Advice> {
-        if now > self.last_heard + PATIENCE {
-            self.held = None;
+    pub(super) fn advance(&mut self, now: Time, site: &Site, carriers: &Carriers) -> Option<Advice> {
+        if self.is_away(carriers) {
+            self.last_away = now;
+            self.timers.search = now;
+            self.dwell(now);
+            return None;
         }
 
-        match &mut self.held {
-            Some(control) => control.warning(now),
-            None if now > self.last_heard + COMPLAINT => self.complain(),
-            None => None,
+        let silence = now - self.last_heard.max(self.last_away);
+        if silence > PATIENCE {
+            self.left = None;
+            if self.held.take().is_some() {
+                self.timers.search = now;
+            }
         }
+
+        if let Some(control) = &mut self.held {
+            self.sought = carriers.tunings.open.get(&control.number).map(|tuning| tuning.frequency);
+            return control.warning(now);
+        }
+
+        self.choose_frequency(now, site, carriers);
+        if silence > COMPLAINT { self.complain() } else { None }
+    }
+
+    /// Keeps a radio from being asked to try another control frequency for a while.
+    pub(super) fn dwell(&mut self, now: Time) {
+        self.timers.other_frequency = now + DWELL;
+    }
+
+    /// Seeks in turn each of the known frequencies that no radio covers.
+    fn choose_frequency(&mut self, now: Time, site: &Site, carriers: &Carriers) {
+        let is_covered = |frequency: &u64| carriers.calibration.band_of(*frequency).is_some();
+        if self.sought.is_none() {
+            self.sought = self.listed.iter().copied().find(is_covered).or(self.listed.first().copied());
+        }
+        if now < self.timers.other_frequency {
+            return;
+        }
+        self.dwell(now);
+
+        let mut untried = self.known_frequencies(site);
+        untried.retain(|frequency| !is_covered(frequency));
+        untried.sort_unstable();
+
+        let next = untried.iter().find(|&&frequency| Some(frequency) > self.sought).or(untried.first());
+        self.sought = next.copied().or(self.sought);
     }
 
     /// The input has ended, so what has been waited for will not come.
@@ -109,144 +186,211 @@ impl ControlSearch {
         (!already).then_some(Advice::NoControl)
     }
 
-    /// Opens candidates, if no control channel is held and the last ones have had their chance.
+    /// Opens candidates, once the last ones have had their chance. A site that `has_fallen_back` may be on any carrier.
     pub(super) fn search(
         &mut self,
         now: Time,
         site: &Site,
-        calibration: &Calibration,
+        has_fallen_back: bool,
         scan: impl Fn(usize) -> Vec<f64>,
-        tunings: &mut Tunings,
+        carriers: &mut Carriers,
     ) {
-        if self.held.is_some() || now < self.next_search {
+        if now < self.timers.search || self.is_away(carriers) || self.holds_listed(&carriers.tunings) {
             return;
         }
-        self.next_search = now + PATIENCE;
-
+        self.timers.search = now + PATIENCE;
         let from = self.last_heard.max(now - BEFORE_GRANT);
-        let open = |tunings: &mut Tunings, band: usize, offset: f64, frequency: u64, span: Time| {
-            tunings.want(Tuning {
-                band,
-                offset,
-                frequency,
-                from: tunings.time_in(band, from),
-                identity: site.identity(),
-                wanted_until: tunings.time_in(band, now + span),
-                role: Role::Candidate,
-                check: GrantCheck::default(),
-            });
-        };
 
-        // These outlast the next search, so that a quiet one is not reopened over and over.
-        for frequency in self.known_frequencies(site) {
-            if let Some(band) = calibration.band_of(frequency) {
-                open(tunings, band, calibration.band(band).offset(frequency as f64), frequency, PATIENCE * 2);
+        // While another channel is held, the named ones are watched for the site's return.
+        let mut frequencies = self.listed.clone();
+        if self.held.is_some() {
+            frequencies.retain(|&frequency| !carriers.tunings.has(frequency, Role::Trusted));
+        } else {
+            frequencies = self.known_frequencies(site);
+            frequencies.extend(self.sought.filter(|_| self.left.is_some()));
+        }
+
+        for frequency in frequencies {
+            // These outlast the next search, so that a quiet one is not reopened over and over.
+            if let Some(tuning) = carriers.tuning(frequency, Role::Candidate, from..now + PATIENCE * 2, site) {
+                carriers.tunings.want(tuning);
             }
         }
 
-        let mut span = PATIENCE;
-        if self.awaits_listed(site) {
-            if now < self.next_sweep {
+        if self.held.is_some() || self.left.is_some() {
+            return;
+        }
+        if self.awaits_listed(site) && !has_fallen_back {
+            if now < self.timers.sweep {
                 return;
             }
-            self.next_sweep = now + SWEEP_INTERVAL;
-            // Each must be heard until it has announced its frequency.
-            span = PATIENCE * 3;
+            self.timers.sweep = now + SWEEP_INTERVAL;
         }
 
-        for band in 0..calibration.band_count() {
+        for band in carriers.calibration.tuned_bands() {
             for offset in scan(band).into_iter().take(MOST_CANDIDATES) {
-                let is_open = tunings.open.values().any(|other| other.role != Role::Probe && other.is_at(band, offset));
-                if !is_open {
-                    let channel = (calibration.band(band).frequency(offset) / RASTER).round();
-                    open(tunings, band, offset, (channel * RASTER) as u64, span);
+                let mut open = carriers.tunings.open.values();
+                if open.any(|other| other.role != Role::Probe && other.is_at(band, offset)) {
+                    continue;
                 }
+
+                let channel = (carriers.calibration.band(band).frequency(offset) / RASTER).round();
+                let frequency = (channel * RASTER) as u64;
+                let tuning = carriers.tuning_in(band, frequency, Role::Candidate, from..now + PATIENCE, site);
+                carriers.tunings.want(Tuning { offset, ..tuning });
             }
         }
     }
 
-    fn known_frequencies(&self, site: &Site) -> Vec<u64> {
-        let summary = site.summary();
-        [&self.listed[..], summary.control_channel.as_slice(), &summary.secondary_control_channels].concat()
+    fn holds_listed(&self, tunings: &Tunings) -> bool {
+        let tuning = self.held.and_then(|control| tunings.open.get(&control.number));
+        tuning.is_some_and(|tuning| self.listed.contains(&tuning.frequency))
     }
 
-    /// Whether the user named a control channel, and nothing else is yet known by which to tell their system.
+    /// Whether the user named a control channel, and too little else is yet known by which to tell their site.
     fn awaits_listed(&self, site: &Site) -> bool {
-        !self.listed.is_empty() && site.nac().is_none()
+        !self.listed.is_empty() && !site.address().is_whole()
     }
 
-    /// Takes an event of carrier `number`, which becomes the control channel if it is fit and none is held.
+    /// Takes an event of carrier `number`, which becomes the control channel if it proves fit.
+    /// Returns the control channel's trunking events that can now be believed.
     pub(super) fn hear(
         &mut self,
         number: u64,
         event: &Event,
         site: &mut Site,
         tunings: &mut Tunings,
-    ) -> Option<Advice> {
-        let mut advice = None;
-        if self.held.is_none() && self.is_fit(number, event, site, tunings) {
-            advice = self.adopt(number, site, tunings);
+        adviser: &mut Adviser,
+    ) -> Vec<Event> {
+        let ours = if self.holds(number) { self.firm_address } else { site.address() };
+        let claim = self.claims.entry(number).or_insert_with(|| Claim::new(event.time, &self.band_plans));
+        claim.hear(event, ours);
+
+        if is_control_signalling(event) {
+            self.consider(number, event.time, site, tunings, adviser);
         }
 
-        if self.holds(number) && is_control_signalling(event) {
-            self.last_heard = self.last_heard.max(event.time).max(Time(1));
+        let mut believed = Vec::new();
+        if !self.holds(number) || !is_trunking(event) {
+            return believed;
         }
-        advice
-    }
+        let Some(claim) = self.claims.get_mut(&number) else { return believed };
 
-    /// Whether `event` shows that carrier `number` is this system's control channel.
-    fn is_fit(&mut self, number: u64, event: &Event, site: &Site, tunings: &Tunings) -> bool {
-        let Some(tuning) = tunings.open.get(&number) else { return false };
-        let awaits_listed = self.awaits_listed(site);
-        let unheard = || Candidate { nac: None, site: Site::new(&self.band_plans) };
-        let candidate = self.candidates.entry(number).or_insert_with(unheard);
-
-        match &event.heard {
-            Heard::Nac(nac) => candidate.nac = Some(*nac),
-            Heard::Message { message, certain: true, .. } if awaits_listed => {
-                candidate.site.hear(event.time, message, &mut Vec::new());
-            }
-            _ => {}
+        // A site that is slow to say who it is must not hold up its grants after every fade.
+        let has_waited = claim.doubted_for(event.time) > PATIENCE && claim.is_plausible(site.nac());
+        if claim.proves(ours) || has_waited {
+            claim.believe();
         }
+        claim.release(&mut believed);
 
-        if !is_control_signalling(event) {
-            false
-        } else if self.listed.contains(&tuning.frequency) {
-            true
-        } else if awaits_listed {
-            // A user who named the control channel does not want another system's.
-            candidate.site.summary().control_channel.is_some_and(|announced| self.listed.contains(&announced))
-        } else {
-            site.nac().is_none() || site.nac() == candidate.nac
-        }
-    }
-
-    fn adopt(&mut self, number: u64, site: &mut Site, tunings: &mut Tunings) -> Option<Advice> {
-        let tuning = tunings.open.get_mut(&number)?;
-        let named = tuning.role == Role::Trusted || self.known_frequencies(site).contains(&tuning.frequency);
-        tuning.role = Role::Trusted;
-        self.held = Some(ControlChannel::new(number, tuning.offset, tuning.frequency, named));
-        self.complained = false;
-
-        // Another radio has another clock.
-        if tunings.control_band != tuning.band {
-            tunings.control_band = tuning.band;
-            self.last_heard = Time(0);
-            self.next_search = Time(0);
-        }
-
-        if let Some(nac) = self.candidates.get(&number).and_then(|candidate| candidate.nac) {
+        if let Some(nac) = claim.nac.filter(|_| !believed.is_empty()) {
             site.hear_nac(nac);
         }
-        named.then_some(Advice::Control(tuning.frequency))
+        for event in &believed {
+            self.learn_address(event);
+        }
+        believed
     }
 
-    /// Forgets what carrier `number` has said.
-    pub(super) fn close(&mut self, number: u64) {
-        self.candidates.remove(&number);
-    }
-}
+    fn learn_address(&mut self, event: &Event) {
+        let Heard::Message { message, .. } = &event.heard else { return };
+        let Some(heard) = Address::of(message) else { return };
 
-fn is_control_signalling(event: &Event) -> bool {
-    matches!(event.heard, Heard::Tsbk(_) | Heard::Message { via: SignallingKind::Packet | SignallingKind::Lcch, .. })
+        if self.latest_address.bears_out(heard) {
+            self.firm_address.update(heard);
+        }
+        self.latest_address.update(heard);
+    }
+
+    /// Weighs carrier `number`, which has sent control signalling at `time`.
+    fn consider(&mut self, number: u64, time: Time, site: &Site, tunings: &mut Tunings, adviser: &mut Adviser) {
+        let Some(claim) = self.claims.get(&number) else { return };
+        let Some(tuning) = tunings.open.get(&number) else { return };
+        let frequency = tuning.frequency;
+
+        if claim.is_stranger() {
+            if self.listed.contains(&frequency) || self.holds(number) {
+                adviser.once(Advice::OtherSite(frequency));
+            }
+            return;
+        }
+
+        if !self.holds(number) {
+            if self.is_fit(claim, frequency, site, tunings) {
+                self.adopt(number, site, tunings, adviser);
+            } else if let Some(tuning) = tunings.open.get_mut(&number) {
+                // It must be heard until it has said whose it is.
+                let has_said = claim.doubted_for(time) > COMPLAINT;
+                if tuning.role == Role::Candidate && !has_said {
+                    tuning.wanted_until = tuning.wanted_until.max(time + PATIENCE);
+                }
+            }
+        }
+
+        if self.holds(number) {
+            self.last_heard = self.last_heard.max(time).max(Time(1));
+            self.dwell(time);
+        }
+    }
+
+    /// Whether a `claim` on `frequency` is good enough for that carrier to become the control channel.
+    fn is_fit(&self, claim: &Claim, frequency: u64, site: &Site, tunings: &Tunings) -> bool {
+        let ours = site.address();
+        let is_proven = ours.is_whole() && claim.proves(ours);
+        if self.held.is_some() {
+            return is_proven && self.listed.contains(&frequency) && !self.holds_listed(tunings);
+        }
+
+        // A radio that comes back has no time to lose.
+        let is_resumed = self.left.is_some() && self.sought == Some(frequency);
+        if is_proven || is_resumed && claim.is_plausible(site.nac()) {
+            return true;
+        }
+        if !claim.proves(ours) || !claim.is_plausible(site.nac()) {
+            return false;
+        }
+
+        // Part of the address is unknown. A user who named the control channel does not want another site's.
+        self.listed.is_empty()
+            || self.known_frequencies(site).contains(&frequency)
+            || claim.announced_control().is_some_and(|announced| self.listed.contains(&announced))
+    }
+
+    fn adopt(&mut self, number: u64, site: &Site, tunings: &mut Tunings, adviser: &mut Adviser) {
+        let Some(tuning) = tunings.open.get_mut(&number) else { return };
+        let Tuning { band, offset, frequency, .. } = *tuning;
+        let named = tuning.role == Role::Trusted || self.known_frequencies(site).contains(&frequency);
+        tuning.role = Role::Trusted;
+
+        match self.left.take().filter(|_| self.sought == Some(frequency)) {
+            Some(left) => self.held = Some(left.resumed(number, offset)),
+            None => {
+                self.held = Some(ControlChannel::new(number, offset, frequency, named));
+                adviser.tell(named.then_some(Advice::Control(frequency)));
+            }
+        }
+        self.sought = Some(frequency);
+        self.complained = false;
+
+        if let Some(claim) = self.claims.get_mut(&number) {
+            claim.believe();
+        }
+
+        // Another radio has another clock.
+        if tunings.control_band != band {
+            tunings.control_band = band;
+            self.last_heard = Time(0);
+            self.last_away = Time(0);
+            self.timers.search = Time(0);
+        }
+    }
+
+    /// Forgets what carrier `number` has said. If it is held and its radio `is_leaving`, it is to be resumed.
+    pub(super) fn close(&mut self, number: u64, is_leaving: bool) {
+        self.claims.remove(&number);
+        if is_leaving && self.holds(number) {
+            self.left = self.held.take();
+            self.timers.search = Time(0);
+        }
+    }
 }

@@ -1,26 +1,25 @@
 //! Deciding which carriers of a trunked system to receive.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use super::{
-    Advice, Band, ControlState, Grant, Site, SiteChange, SiteSummary,
-    calibration::Calibration,
+    Advice, Band, ControlState, Need, Needs, Priorities, Site, SiteChange, SiteSummary,
+    advice::Adviser,
+    carriers::Carriers,
+    claim::is_trunking,
     control_search::ControlSearch,
-    grant_check::GrantCheck,
-    tunings::{ASTRAY, BEFORE_GRANT, Role, Tuning, Tunings},
-    voice_search::{self, VoiceSearch},
+    fallback::Fallback,
+    patch_report::PatchReport,
+    tunings::{BEFORE_GRANT, LINGER, Role, Tuning},
+    voice::{Grants, Surroundings, Voice},
 };
 use crate::{
-    messages::{BandPlan, Message, VoiceUser},
-    stream::{Boundary, Event, Heard, List, Time},
+    messages::{BandPlan, Message},
+    stream::{Event, Heard, Signal, Time},
 };
 
-/// A voice carrier is kept this long after its last grant, voice or hang time: beyond the end of its calls.
-const LINGER: Time = Time::from_millis(3600);
 /// A tick this long after the last control message may describe noise.
 const FRESH_CONTROL: Time = Time::from_millis(500);
-/// Out-of-band frequencies that are remembered so as to be reported once.
-const MOST_REPORTED: usize = 1024;
 
 /// Follows one system: finds and keeps its control channel, and turns grants into carriers to receive.
 ///
@@ -29,13 +28,12 @@ const MOST_REPORTED: usize = 1024;
 pub struct Follower {
     system: u8,
     site: Site,
-    tunings: Tunings,
-    calibration: Calibration,
+    carriers: Carriers,
     control: ControlSearch,
-    voice_search: VoiceSearch,
-    patches: BTreeMap<u16, List<u16, 32>>,
-    reported: BTreeSet<u64>,
-    advice: Vec<Advice>,
+    voice: Voice,
+    fallback: Fallback,
+    patches: PatchReport,
+    adviser: Adviser,
 }
 
 impl Follower {
@@ -44,72 +42,103 @@ impl Follower {
         Self {
             system,
             site: Site::new(band_plans),
-            tunings: Tunings::new(bands.len()),
-            calibration: Calibration::new(bands),
+            carriers: Carriers::new(bands),
             control: ControlSearch::new(control, band_plans),
-            voice_search: VoiceSearch::default(),
-            patches: BTreeMap::new(),
-            reported: BTreeSet::new(),
-            advice: Vec::new(),
+            voice: Voice::new(system),
+            fallback: Fallback::default(),
+            patches: PatchReport::default(),
+            adviser: Adviser::default(),
         }
+    }
+
+    /// Says which calls are worth tuning a radio for, and count as missed if none receives them.
+    pub fn set_priorities(&mut self, priorities: Priorities) {
+        self.voice.priorities = priorities;
     }
 
     /// The carriers to receive now, each under a number of its own.
     pub fn tunings(&self) -> &BTreeMap<u64, Tuning> {
-        &self.tunings.open
+        &self.carriers.tunings.open
     }
 
     /// Takes the advice that has gathered.
     pub fn advice(&mut self) -> Vec<Advice> {
-        std::mem::take(&mut self.advice)
+        self.adviser.take()
     }
 
     /// How things stand with the control channel. It changes only while samples come.
     pub fn control_state(&self) -> ControlState {
-        self.control.state(&self.tunings)
+        self.control.state(&self.carriers)
     }
 
     /// How fast the oscillator of the radio of `band` runs, in parts in a million, once that has been measured.
     pub fn ppm(&self, band: usize) -> Option<f64> {
-        self.calibration.ppm(band).filter(|_| !self.is_disputed(band))
+        self.carriers.calibration.ppm(band).filter(|_| !self.is_disputed(band))
     }
 
     /// The band in which `frequency` lies furthest from an edge.
     pub fn band_of(&self, frequency: u64) -> Option<usize> {
-        self.calibration.band_of(frequency)
+        self.carriers.calibration.band_of(frequency)
+    }
+
+    /// Adds what this system asks of the radios to `needs`.
+    pub fn add_needs(&self, needs: &mut Needs) {
+        if let Some(frequency) = self.control.sought() {
+            let held = self.control.held.and_then(|control| self.tunings().get(&control.number));
+            let radio = held.map(|tuning| tuning.band).filter(|&band| self.carriers.calibration.is_tuned(band));
+            needs.posts.push(Need { system: self.system, frequency, radio });
+        }
+        self.voice.add_needs(&self.site, &self.carriers, needs);
+    }
+
+    /// The radio of `band` is being tuned elsewhere. All its carriers expire, and must be closed before it arrives.
+    pub fn leave(&mut self, band: usize) {
+        self.carriers.calibration.leave(band);
+    }
+
+    /// The radio of `band` has been at `center` from `time` on. What is known of its error still holds.
+    pub fn arrive(&mut self, band: usize, center: u64, time: Time) {
+        self.carriers.calibration.arrive(band, center);
+        self.carriers.tunings.tuned_since[band] = time;
     }
 
     /// The carriers that have not been wanted for a while at time `now`. Finish each, then [`close`](Self::close) it.
     pub fn expired(&self, now: Time) -> Vec<u64> {
-        let unwanted = self.tunings.open.iter().filter(|(_, tuning)| now > tuning.wanted_until);
-        unwanted.map(|(&number, _)| number).filter(|&number| !self.control.holds(number)).collect()
+        let mut expired = Vec::new();
+        for (&number, tuning) in self.tunings() {
+            let is_unwanted = now > tuning.wanted_until && !self.control.holds(number);
+            if is_unwanted || self.carriers.is_leaving(number) {
+                expired.push(number);
+            }
+        }
+        expired
     }
 
     /// Forgets a carrier whose reception stopped at `now`.
     pub fn close(&mut self, number: u64, now: Time, output: &mut Vec<Event>) {
-        self.control.close(number);
-        let Some(tuning) = self.tunings.close(number, now) else { return };
+        self.control.close(number, self.carriers.is_leaving(number));
+        let Some(tuning) = self.carriers.close(number, now) else { return };
 
-        if tuning.band != self.tunings.control_band && tuning.check.has_failed() {
-            self.calibration.miss(tuning.band);
-        }
-        output.push(self.last_tick(tuning.frequency, now));
+        let (voice, around) = self.voice();
+        voice.close(tuning.frequency, now, &around, output);
     }
 
     /// Lets time pass in `band`. While there is no control channel, `scan` gives the offsets of the carriers in a band.
     pub fn advance(&mut self, band: usize, now: Time, scan: impl Fn(usize) -> Vec<f64>, output: &mut Vec<Event>) {
-        self.tunings.clocks[band] = now;
+        self.carriers.tunings.clocks[band] = now;
 
-        if let Some((frequency, offset)) = voice_search::found(band, &self.tunings) {
+        if let Some((frequency, offset)) = self.carriers.found(band) {
             self.measure(band, frequency, offset);
         }
 
-        let is_overdue = |waiting: &Tuning| waiting.band == band && now > waiting.wanted_until;
-        for unheard in self.voice_search.end(&mut self.tunings, is_overdue) {
-            output.push(self.last_tick(unheard.frequency, now));
+        let unheard = self.carriers.give_up(band, now);
+        let (voice, mut around) = self.voice();
+        for tuning in unheard {
+            voice.close(tuning.frequency, now, &around, output);
         }
+        voice.advance(&mut around, output);
 
-        if band != self.tunings.control_band {
+        if band != self.carriers.tunings.control_band {
             return;
         }
 
@@ -117,8 +146,9 @@ impl Follower {
         self.site.advance(now, &mut changes);
         self.apply(now, changes, output);
 
-        self.advice.extend(self.control.advance(now));
-        self.control.search(now, &self.site, &self.calibration, scan, &mut self.tunings);
+        self.adviser.tell(self.control.advance(now, &self.site, &self.carriers));
+        self.follow_fallback(now);
+        self.control.search(now, &self.site, self.fallback.is_active(), scan, &mut self.carriers);
     }
 
     /// The input has ended.
@@ -127,205 +157,179 @@ impl Follower {
         self.site.finish(&mut changes);
         self.apply(now, changes, output);
 
-        self.advice.extend(self.control.finish());
+        let (voice, mut around) = self.voice();
+        voice.finish(&mut around, output);
+        self.adviser.tell(self.control.finish());
     }
 
-    /// Takes an event from carrier `number`, and passes it on if that carrier is this system's.
+    /// Takes an event from carrier `number`, and passes it on if it is this site's.
     pub fn hear(&mut self, number: u64, event: &Event, output: &mut Vec<Event>) {
-        let Some(tuning) = self.tunings.open.get(&number) else { return };
-        if tuning.role == Role::Probe {
-            return self.hear_probe(number, event);
+        let Some(&Tuning { role, frequency, .. }) = self.tunings().get(&number) else { return };
+        if role == Role::Probe {
+            return self.carriers.hear_probe(number, event, &self.site, &mut self.adviser);
         }
 
-        self.advice.extend(self.control.hear(number, event, &mut self.site, &mut self.tunings));
-        let Some(tuning) = self.tunings.open.get_mut(&number).filter(|tuning| tuning.role == Role::Trusted) else {
-            return;
-        };
-
-        if matches!(event.heard, Heard::Voice(_) | Heard::Boundary(Boundary::Start | Boundary::End)) {
-            tuning.wanted_until = tuning.wanted_until.max(event.time + LINGER);
-        }
-        output.push(Event { system: self.system, frequency: Some(tuning.frequency), ..*event });
-
-        let carrier_error = tuning.check.hear(event, self.site.nac());
-        let Tuning { band, offset, frequency, .. } = *tuning;
-        if self.control.holds(number) {
-            self.hear_control(offset, event, output);
-        } else if let Some(carrier_error) = carrier_error
-            && band != self.tunings.control_band
+        for believed in self.control.hear(number, event, &mut self.site, &mut self.carriers.tunings, &mut self.adviser)
         {
-            self.measure(band, frequency, offset + carrier_error);
+            output.push(Event { system: self.system, frequency: Some(frequency), ..believed });
+            self.hear_control(&believed, output);
+        }
+        if Fallback::is_notice(event) {
+            self.hear_fallback_notice(number, event.time);
+        }
+
+        let is_trusted = self.tunings().get(&number).is_some_and(|tuning| tuning.role == Role::Trusted);
+        if is_trusted && !is_trunking(event) {
+            let (voice, mut around) = self.voice();
+            voice.hear(number, event, &mut around, output);
+            self.calibrate(number, event);
         }
     }
 
-    /// Takes an event from the control channel, which is tuned at `offset`.
-    fn hear_control(&mut self, offset: f64, event: &Event, output: &mut Vec<Event>) {
-        let Some(control) = &mut self.control.held else { return };
-        match &event.heard {
-            Heard::Nac(nac) => self.site.hear_nac(*nac),
-            Heard::Tick(signal) if signal.modulation.is_some() => {
-                if event.time >= self.control.last_heard + FRESH_CONTROL {
-                    return;
-                }
-                let heard_at = offset + f64::from(signal.frequency_error);
-                control.offset = heard_at;
-                if let Some(frequency) = control.frequency {
-                    self.measure(self.tunings.control_band, frequency, heard_at);
-                }
-            }
-            Heard::Message { message, certain: true, .. } => {
-                let mut changes = Vec::new();
-                self.site.hear(event.time, message, &mut changes);
-
-                // It may change nothing, if the site announced this channel before moving to it.
-                let is_status = matches!(message, Message::NetworkStatus { .. } | Message::RfssStatus { .. });
-                if is_status && !control.has_announced {
-                    control.has_announced = true;
-                    self.locate_control(&self.site.summary(), event.time);
-                }
-                self.apply(event.time, changes, output);
-            }
-            _ => {}
-        }
+    /// The part that follows calls, and what it needs of the others.
+    fn voice(&mut self) -> (&mut Voice, Surroundings<'_>) {
+        let grants = match self.control_state() {
+            _ if self.fallback.is_active() => Grants::Suspended,
+            ControlState::Held(_) => Grants::Heard,
+            _ => Grants::Unheard,
+        };
+        let around =
+            Surroundings { site: &self.site, carriers: &mut self.carriers, adviser: &mut self.adviser, grants };
+        (&mut self.voice, around)
     }
 
-    fn hear_probe(&mut self, number: u64, event: &Event) {
-        let Some(probe) = self.tunings.open.get_mut(&number) else { return };
-        probe.check.hear(event, self.site.nac());
+    fn hear_control(&mut self, event: &Event, output: &mut Vec<Event>) {
+        let Heard::Message { message, certain: true, .. } = &event.heard else { return };
+        let mut changes = Vec::new();
+        self.site.hear(event.time, message, &mut changes);
 
-        // Nameless voice proves nothing about the radio, but is kept if it lies where the grant said.
-        let Tuning { band, frequency, .. } = *probe;
-        let expected = self.calibration.band(band).offset(frequency as f64);
-        if probe.check.is_nameless() && probe.is_at(band, expected) {
-            self.receive_waiting(|waiting| waiting.frequency == frequency);
+        // It may change nothing, if the site announced this channel before moving to it.
+        let is_status = matches!(message, Message::NetworkStatus { .. } | Message::RfssStatus { .. });
+        if let Some(control) = self.control.held.as_mut().filter(|control| is_status && !control.has_announced) {
+            control.has_announced = true;
+            self.locate_control(&self.site.summary(), event.time);
         }
-    }
-
-    /// Learns from a carrier of `frequency` heard at `offset`, and brings the other carriers of its radio into line.
-    fn measure(&mut self, band: usize, frequency: u64, offset: f64) {
-        self.calibration.measure(band, frequency, offset);
-        if !self.is_disputed(band) {
-            self.advice.extend(self.calibration.news(band));
-        }
-
-        let mut astray = Vec::new();
-        for (&number, tuning) in &self.tunings.open {
-            let is_voice = tuning.role == Role::Trusted && !self.control.holds(number);
-            let right_offset = self.calibration.band(band).offset(tuning.frequency as f64);
-            if tuning.band == band && is_voice && (tuning.offset - right_offset).abs() > ASTRAY {
-                astray.push((number, right_offset));
-            }
-        }
-        for (number, right_offset) in astray {
-            self.tunings.retune(number, right_offset);
-        }
-
-        self.receive_waiting(|waiting| waiting.band == band);
-    }
-
-    /// Whether `band` is measured against a frequency that the site does not own to.
-    fn is_disputed(&self, band: usize) -> bool {
-        band == self.tunings.control_band && self.control.held.is_some_and(|control| control.is_disputed())
-    }
-
-    /// Stops searching for the granted carriers that `is_found` picks, and receives them.
-    fn receive_waiting(&mut self, is_found: impl Fn(&Tuning) -> bool) {
-        for waiting in self.voice_search.end(&mut self.tunings, is_found) {
-            let offset = self.calibration.band(waiting.band).offset(waiting.frequency as f64);
-            if self.tunings.want(Tuning { offset, ..waiting }).is_none() {
-                self.advise_once(0, Advice::TooManyCarriers);
-            }
-        }
+        self.apply(event.time, changes, output);
     }
 
     fn apply(&mut self, now: Time, changes: Vec<SiteChange>, output: &mut Vec<Event>) {
         for change in changes {
             match change {
-                SiteChange::Grant(grant) => self.follow(grant, now, output),
-                SiteChange::NoBandPlan { band } => self.advice.push(Advice::NoBandPlan(band)),
+                SiteChange::Grant(grant) => {
+                    let (voice, mut around) = self.voice();
+                    voice.grant(grant, now, &mut around, output);
+                }
+                SiteChange::NoBandPlan { band } => self.adviser.tell(Some(Advice::NoBandPlan(band))),
                 SiteChange::Updated => {
                     let summary = self.site.summary();
                     self.locate_control(&summary, now);
-                    self.report_patches(&summary, now, output);
+                    for patch in self.patches.changes(&self.site, &summary) {
+                        output.push(Event { system: self.system, ..Event::new(now, None, patch) });
+                    }
                 }
             }
         }
     }
 
-    fn follow(&mut self, grant: Grant, now: Time, output: &mut Vec<Event>) {
-        let Grant { frequency, slot, target, unit_to_unit, source, options, time } = grant;
-        let Some(band) = self.band_of(frequency) else {
-            return self.advise_once(frequency, Advice::OutOfBand(frequency));
-        };
+    fn hear_fallback_notice(&mut self, number: u64, time: Time) {
+        let Some(&Tuning { band, frequency, .. }) = self.tunings().get(&number) else { return };
+        let Some(nac) = self.control.nac_of(number) else { return };
 
-        let granted_at = self.tunings.time_in(band, time);
-        let granted = Tuning {
-            band,
-            offset: self.calibration.band(band).offset(frequency as f64),
-            frequency,
-            from: self.tunings.time_in(band, time - BEFORE_GRANT),
-            identity: self.site.identity(),
-            wanted_until: self.tunings.time_in(band, now + LINGER),
-            role: Role::Trusted,
-            check: GrantCheck::default(),
-        };
+        // The site may have fallen back before the program started.
+        if self.site.nac().is_none() && self.control.known_frequencies(&self.site).contains(&frequency) {
+            self.site.hear_nac(nac);
+        }
+        if self.site.nac() == Some(nac) {
+            self.fallback.hear(frequency, self.carriers.tunings.site_time(band, time));
+        }
+    }
 
-        let is_calibrated = band == self.tunings.control_band || self.calibration.is_known(band);
-        if is_calibrated || self.tunings.has(frequency, Role::Trusted) {
-            // A candidate's events were dropped, so it starts again from before the grant.
-            self.tunings.drop_untrusted(frequency);
-            match self.tunings.want(granted) {
-                Some(tuning) => tuning.check.expect(target, granted_at),
-                None => return self.advise_once(0, Advice::TooManyCarriers),
-            }
-        } else {
-            self.voice_search.seek(granted, target, granted_at, &self.calibration, &mut self.tunings);
+    /// Receives all the site's repeaters, for as long as they work without a control channel.
+    fn follow_fallback(&mut self, now: Time) {
+        let was_active = self.fallback.is_active();
+        self.fallback.hear_control(self.control.last_heard);
+        if self.control.held.is_some() {
+            return;
         }
 
-        let user = VoiceUser { target, unit_to_unit, source, options };
-        output.push(self.event(time, Some(frequency), slot, Heard::Grant(user)));
+        let is_missing = self.control_state() == ControlState::Missing;
+        let known = || [self.control.known_frequencies(&self.site), self.voice.frequencies()].concat();
+        for frequency in self.fallback.frequencies(known, is_missing) {
+            let span = now - BEFORE_GRANT * 2..now + LINGER;
+            if let Some(tuning) = self.carriers.tuning(frequency, Role::Trusted, span, &self.site) {
+                self.carriers.trust(tuning, &mut self.adviser);
+            }
+        }
+
+        if self.fallback.is_active() && !was_active {
+            self.adviser.tell(Some(Advice::Fallback));
+        }
+        if self.fallback.is_announced_at(now) {
+            self.control.dwell(now);
+        }
+    }
+
+    /// Learns what an event of carrier `number` tells of its radio's error.
+    fn calibrate(&mut self, number: u64, event: &Event) {
+        let Some(tuning) = self.carriers.tunings.open.get_mut(&number) else { return };
+        let carrier_error = tuning.check.hear(event, self.site.nac());
+        let Tuning { band, offset, frequency, .. } = *tuning;
+
+        if self.control.holds(number) {
+            if let Heard::Tick(signal) = &event.heard {
+                self.measure_control(offset, signal, event.time);
+            }
+        } else if let Some(carrier_error) = carrier_error
+            && band != self.carriers.tunings.control_band
+        {
+            self.measure(band, frequency, offset + carrier_error);
+        }
+    }
+
+    /// Takes a tick of the control channel, which is tuned at `offset`.
+    fn measure_control(&mut self, offset: f64, signal: &Signal, time: Time) {
+        let is_fresh = signal.modulation.is_some() && time < self.control.last_heard + FRESH_CONTROL;
+        let Some(control) = self.control.held.as_mut().filter(|_| is_fresh) else { return };
+
+        let heard_at = offset + f64::from(signal.frequency_error);
+        control.offset = heard_at;
+        if let Some(frequency) = control.frequency {
+            self.measure(self.carriers.tunings.control_band, frequency, heard_at);
+        }
+    }
+
+    /// Learns from a carrier of `frequency` heard at `offset`, and brings the other carriers of its radio into line.
+    fn measure(&mut self, band: usize, frequency: u64, offset: f64) {
+        // The last samples before a retune end in silence.
+        if !self.carriers.calibration.is_tuned(band) {
+            return;
+        }
+
+        self.carriers.calibration.measure(band, frequency, offset);
+        if !self.is_disputed(band) {
+            self.adviser.tell(self.carriers.calibration.news(band));
+        }
+
+        let control = self.control.held.map(|control| control.number);
+        self.carriers.align(band, control, &mut self.adviser);
+    }
+
+    /// Whether `band` is measured against a frequency that the site does not own to.
+    fn is_disputed(&self, band: usize) -> bool {
+        band == self.carriers.tunings.control_band && self.control.held.is_some_and(|control| control.is_disputed())
     }
 
     /// Gives the control channel the frequency that the site announces for it.
     fn locate_control(&mut self, summary: &SiteSummary, now: Time) {
         let Some(control) = &mut self.control.held else { return };
         let Some(frequency) = control.locate(summary, now) else { return };
-        let Some(tuning) = self.tunings.open.get_mut(&control.number) else { return };
+        let Some(tuning) = self.carriers.tunings.open.get_mut(&control.number) else { return };
         tuning.frequency = frequency;
-        self.advice.push(Advice::Control(frequency));
+        self.adviser.tell(Some(Advice::Control(frequency)));
 
         let band = tuning.band;
         let offset = control.offset;
-        self.calibration.forget(band);
+        self.carriers.calibration.forget(band);
         self.measure(band, frequency, offset);
-    }
-
-    fn report_patches(&mut self, summary: &SiteSummary, now: Time, output: &mut Vec<Event>) {
-        let mut supergroups: BTreeSet<u16> = self.patches.keys().copied().collect();
-        supergroups.extend(summary.patches.iter().map(|patch| patch.supergroup));
-
-        for supergroup in supergroups {
-            let members = self.site.patch_members(supergroup);
-            let before = self.patches.insert(supergroup, members).unwrap_or_default();
-            if before != members {
-                output.push(self.event(now, None, None, Heard::Patch { supergroup, members }));
-            }
-        }
-        self.patches.retain(|_, members| !members.is_empty());
-    }
-
-    fn advise_once(&mut self, subject: u64, advice: Advice) {
-        if self.reported.len() < MOST_REPORTED && self.reported.insert(subject) {
-            self.advice.push(advice);
-        }
-    }
-
-    /// No more ticks will come on `frequency`, so this one stands for all of them.
-    fn last_tick(&self, frequency: u64, now: Time) -> Event {
-        self.event(now + LINGER * 2, Some(frequency), None, Heard::Tick(Default::default()))
-    }
-
-    fn event(&self, time: Time, frequency: Option<u64>, slot: Option<u8>, heard: Heard) -> Event {
-        Event { system: self.system, frequency, ..Event::new(time, slot, heard) }
     }
 }

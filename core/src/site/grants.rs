@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::bands::{BANDS, Bands};
 use super::{Site, SiteChange};
-use crate::messages::{Channel, Message, ServiceOptions, talker};
+use crate::messages::{Channel, Message, ServiceOptions, VoiceUser, talker};
 use crate::stream::Time;
 
 /// A call on a traffic channel, from a grant or an update. Each is reported as often as it is sent.
@@ -32,6 +32,15 @@ pub struct Grant {
 }
 
 impl Grant {
+    pub(super) fn user(&self) -> VoiceUser {
+        VoiceUser { target: self.target, unit_to_unit: self.unit_to_unit, source: self.source, options: self.options }
+    }
+
+    /// Whether `later`, on the same channel, belongs to the same call. In a private call either radio may be named.
+    pub(super) fn is_same_call(&self, later: &Self) -> bool {
+        self.target == later.target || self.unit_to_unit && self.source == Some(later.target)
+    }
+
     /// The change that reports this grant of `channel`, if its band has a plan.
     fn located(self, channel: Channel, bands: &Bands) -> Option<SiteChange> {
         bands.locate(channel).map(|(frequency, slot)| SiteChange::Grant(Self { frequency, slot, ..self }))

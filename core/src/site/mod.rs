@@ -16,16 +16,27 @@
 //! assert_eq!((grant.frequency, grant.target, grant.source), (851_037_500, 101, Some(7001)));
 //! ```
 
+mod address;
 mod advice;
 mod band;
 mod bands;
 mod calibration;
+mod call_book;
+mod carriers;
+mod claim;
 mod control_channel;
 mod control_search;
+mod fallback;
 mod follower;
 mod grant_check;
 mod grants;
+mod leases;
+mod needs;
+mod ownership;
+mod patch_report;
 mod patches;
+mod placement;
+mod planner;
 mod recent;
 mod scan;
 mod settled;
@@ -34,6 +45,8 @@ mod summary;
 #[cfg(test)]
 mod tests;
 mod tunings;
+mod turn;
+mod voice;
 mod voice_search;
 
 pub use advice::Advice;
@@ -41,6 +54,8 @@ pub use band::Band;
 pub use control_search::ControlState;
 pub use follower::Follower;
 pub use grants::Grant;
+pub use needs::{Need, Needs, Priorities, Rank};
+pub use planner::{Planner, Retune};
 pub use scan::find_carriers;
 pub use state::{Site, SiteChange};
 pub use summary::{Neighbour, Patch, SiteSummary};

@@ -27,6 +27,10 @@ impl<K: Copy + Ord, V: Copy + PartialEq, const LIMIT: usize> Recent<K, V, LIMIT>
         self.0.len() < before
     }
 
+    pub(super) fn contains(&self, key: K) -> bool {
+        self.0.contains_key(&key)
+    }
+
     pub(super) fn iter(&self) -> impl Iterator<Item = (K, V)> {
         self.0.iter().map(|(key, (value, _))| (*key, *value))
     }

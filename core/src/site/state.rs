@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::address::{Address, differ};
 use super::bands::Bands;
 use super::grants::Grants;
 use super::patches::Patches;
@@ -104,6 +105,10 @@ impl Site {
     /// The seed of the Phase 2 scrambler, once all three parts have been heard.
     pub fn identity(&self) -> Option<Identity> {
         Some(Identity { wacn: self.wacn.get()?, system: self.system.get()?, nac: self.nac.get()? })
+    }
+
+    pub(super) fn address(&self) -> Address {
+        Address { wacn: self.wacn.get(), system: self.system.get(), place: self.place.get() }
     }
 
     pub(super) fn nac(&self) -> Option<u16> {
@@ -216,9 +221,4 @@ impl Site {
             self.grants.release(&self.bands, out);
         }
     }
-}
-
-/// Whether both are known, and not the same.
-fn differ<T: PartialEq>(one: Option<T>, other: Option<T>) -> bool {
-    one.zip(other).is_some_and(|(one, other)| one != other)
 }

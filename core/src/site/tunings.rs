@@ -8,6 +8,8 @@ use crate::stream::{Identity, Time};
 pub(super) const MOST_CARRIERS: usize = 256;
 /// Speech can start before its grant is sent, and the first grants can be missed.
 pub(super) const BEFORE_GRANT: Time = Time::from_millis(1200);
+/// A voice carrier is kept this long after its last grant, voice or hang time: beyond the end of its calls.
+pub(super) const LINGER: Time = Time::from_millis(3600);
 /// Hertz within which two tunings hear the same carrier.
 const SAME_PLACE: f64 = 2_000.0;
 /// Hertz beyond which a tuning may not hear its carrier at all.
@@ -64,6 +66,8 @@ pub(super) struct Tunings {
     closed: BTreeMap<u64, Time>,
     /// The time in each band. Live radios drift apart, so times are carried from one to another by the difference.
     pub(super) clocks: Vec<Time>,
+    /// Since when each band has had its present centre.
+    pub(super) tuned_since: Vec<Time>,
     /// The band that has the control channel, or last had it. The site's times are this band's.
     pub(super) control_band: usize,
 }
@@ -75,6 +79,7 @@ impl Tunings {
             last_number: 0,
             closed: BTreeMap::new(),
             clocks: vec![Time(0); bands],
+            tuned_since: vec![Time(0); bands],
             control_band: 0,
         }
     }
@@ -82,6 +87,16 @@ impl Tunings {
     /// One of the site's times, by the clock of `band`.
     pub(super) fn time_in(&self, band: usize, time: Time) -> Time {
         time + self.clocks[band] - self.clocks[self.control_band]
+    }
+
+    /// A time by the clock of `band`, as one of the site's.
+    pub(super) fn site_time(&self, band: usize, time: Time) -> Time {
+        time + self.clocks[self.control_band] - self.clocks[band]
+    }
+
+    /// The present, by the site's clock.
+    pub(super) fn now(&self) -> Time {
+        self.clocks[self.control_band]
     }
 
     /// Keeps or starts a carrier, if there is room.
@@ -92,7 +107,7 @@ impl Tunings {
             None if self.open.len() >= MOST_CARRIERS => return None,
             None => {
                 let stopped = self.closed.get(&wanted.frequency).copied().unwrap_or_default();
-                wanted.from = wanted.from.max(stopped);
+                wanted.from = wanted.from.max(stopped).max(self.tuned_since[wanted.band]);
                 self.add(wanted)
             }
         };

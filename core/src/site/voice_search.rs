@@ -57,6 +57,11 @@ impl VoiceSearch {
         }
     }
 
+    /// The carrier of `frequency`, if it is being sought.
+    pub(super) fn waiting(&self, frequency: u64) -> Option<&Tuning> {
+        self.waiting.get(&frequency)
+    }
+
     fn probed(&self, band: usize, tunings: &Tunings) -> usize {
         let in_band = self.waiting.values().filter(|waiting| waiting.band == band);
         in_band.filter(|waiting| tunings.has(waiting.frequency, Role::Probe)).count()
