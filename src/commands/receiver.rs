@@ -12,7 +12,11 @@ const TAKEN_FROM_FLAGS: &[(&str, &[&str], &str)] = &[
     ("dibit_source", &["path"], "the INPUT argument"),
     ("voice_source", &["path"], "the INPUT argument"),
     ("site_follower", &["control", "band_plan"], "the flag of that name"),
-    ("recorder", &["system", "talkgroups", "units", "allow", "deny"], "the flag or the setting for it"),
+    (
+        "recorder",
+        &["system", "talkgroups", "units", "allow", "deny", "private_calls"],
+        "the flag or the setting for it",
+    ),
 ];
 
 #[derive(clap::Args)]

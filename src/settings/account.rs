@@ -1,5 +1,6 @@
 //! What a settings file says of an upload service.
 
+use p25flow_blocks::recorder::TalkgroupRange;
 use serde::{Deserialize, Serialize};
 
 use super::Secret;
@@ -12,7 +13,7 @@ pub struct Account<Id: Default> {
     pub key: Option<Secret>,
     pub system: Option<Id>,
     /// Upload only these talkgroups.
-    pub allow: Vec<u32>,
+    pub allow: Vec<TalkgroupRange>,
     /// Do not upload these talkgroups.
-    pub deny: Vec<u32>,
+    pub deny: Vec<TalkgroupRange>,
 }

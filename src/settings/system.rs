@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 use clap::Args;
 use p25flow_blocks::{
     SystemPlan,
-    recorder::Catalogue,
+    recorder::{Catalogue, TalkgroupRange},
     text::{Talkgroups, UnitNames, logged, read_band_plans},
 };
 use p25flow_flowgraphs::Hertz;
@@ -37,12 +37,15 @@ pub struct SystemSettings {
     /// Band plans to use in place of those that the site announces
     #[arg(long, value_name = "CSV")]
     pub band_plan: Option<PathBuf>,
-    /// Record only these talkgroups, and patches that hold one
+    /// Record only these talkgroups, such as 7,100-199, and patches that hold one
     #[arg(long, value_name = "TALKGROUPS", value_delimiter = ',')]
-    pub allow: Vec<u32>,
+    pub allow: Vec<TalkgroupRange>,
     /// Do not record these talkgroups
     #[arg(long, value_name = "TALKGROUPS", value_delimiter = ',')]
-    pub deny: Vec<u32>,
+    pub deny: Vec<TalkgroupRange>,
+    /// Whether to record calls to one radio [default: true, or false with --allow]
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    pub private_calls: Option<bool>,
     #[arg(skip)]
     pub rdio: Option<Account<u32>>,
     #[arg(skip)]
@@ -65,6 +68,7 @@ impl SystemSettings {
             band_plan: self.band_plan.or(file.band_plan),
             allow: either(self.allow, file.allow),
             deny: either(self.deny, file.deny),
+            private_calls: self.private_calls.or(file.private_calls),
             ..file
         }
     }
@@ -86,8 +90,9 @@ impl SystemSettings {
     pub fn catalogue(&self) -> Result<Catalogue> {
         let mut catalogue = Catalogue::default();
         catalogue.name = self.name.clone();
-        catalogue.allow = self.allow.iter().copied().collect();
-        catalogue.deny = self.deny.iter().copied().collect();
+        catalogue.allow = TalkgroupRange::expand(&self.allow);
+        catalogue.deny = TalkgroupRange::expand(&self.deny);
+        catalogue.private_calls = self.private_calls;
 
         if let Some(path) = &self.talkgroups {
             catalogue.talkgroups = Arc::new(logged(Talkgroups::read(path)?));

@@ -169,8 +169,9 @@ fn what_was_never_recorded_is_not_published() {
     assert_eq!(system["deny"], json!([102]));
     assert_eq!(uploads(&system).len(), 3);
 
-    let (settings, notes) = import(&desk, changed(|config| config["recordUUVCalls"] = json!(false)));
-    assert!(settings["output"].get("exec").is_none() && notes.contains("recordUUVCalls is off"), "{notes}");
+    let (settings, _) = import(&desk, changed(|config| config["recordUUVCalls"] = json!(false)));
+    assert_eq!(settings["system"][0]["private_calls"], false);
+    assert!(settings["output"].get("exec").is_some());
 }
 
 #[test]

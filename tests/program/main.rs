@@ -7,6 +7,7 @@ mod decode;
 mod everyday;
 mod faults;
 mod feeds;
+mod filters;
 mod flowgraphs;
 mod harness;
 mod health;

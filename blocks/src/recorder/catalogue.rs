@@ -20,6 +20,8 @@ pub struct Catalogue {
     pub allow: BTreeSet<u32>,
     /// These talkgroups are not recorded.
     pub deny: BTreeSet<u32>,
+    /// Whether calls to one radio are recorded. If this does not say, they are unless `allow` lists talkgroups.
+    pub private_calls: Option<bool>,
 }
 
 impl Catalogue {
@@ -28,12 +30,14 @@ impl Catalogue {
         talkgroups(call).filter(|_| !call.unit_to_unit).find_map(|id| self.talkgroups.get(id))
     }
 
-    /// Whether a call is wanted: for its own talkgroup, or for any that is patched under it.
+    /// Whether a call is wanted: for its own talkgroup, for any that is patched under it, or as a private call.
     pub fn allows(&self, call: &Call) -> bool {
-        let denied = |id: u32| {
-            self.deny.contains(&id)
-                || !call.unit_to_unit && self.talkgroups.get(id).is_some_and(|entry| entry.priority < 0)
-        };
+        if call.unit_to_unit {
+            return self.private_calls.unwrap_or(self.allow.is_empty());
+        }
+
+        let denied =
+            |id: u32| self.deny.contains(&id) || self.talkgroups.get(id).is_some_and(|entry| entry.priority < 0);
         let wanted = |id: u32| !denied(id) && (self.allow.is_empty() || self.allow.contains(&id));
         let members = || call.patched.iter().map(|&id| u32::from(id));
         match call.talkgroup {

@@ -7,6 +7,7 @@ mod folder;
 mod partial;
 mod record;
 mod recording;
+mod talkgroup_range;
 
 use std::{collections::BTreeMap, path::Path};
 
@@ -16,9 +17,12 @@ use chrono::{DateTime, TimeDelta, Utc};
 use clock::{LiveClock, Now};
 use disk_health::DiskHealth;
 use folder::Folder;
-use p25flow_core::stream::{ChannelId, Event, Heard, Stage, Text};
+use p25flow_core::{
+    stream::{ChannelId, Event, Heard, Stage, Text},
+};
 pub use record::{CallRecord, FrequencyEntry, SourceEntry};
 use recording::Recording;
+pub use talkgroup_range::TalkgroupRange;
 
 use crate::{StageBlock, runtime::report};
 

@@ -1,13 +1,13 @@
 //! Sources and sinks.
 
-use std::{collections::BTreeSet, path::PathBuf, sync::Arc};
+use std::{path::PathBuf, sync::Arc};
 
 use anyhow::Result;
 use futuresdr::num_complex::Complex32;
 use p25flow_blocks::{
     DibitSource, EventSink, Recorder, SampleSink, SampleSource, VoiceSource,
     input::{Channel, Format, Hints, Input, SampleWriter},
-    recorder::Catalogue,
+    recorder::{Catalogue, TalkgroupRange},
     text::{Talkgroups, UnitNames, logged},
 };
 use p25flow_core::stream::{Event, Symbols};
@@ -78,8 +78,11 @@ pub(super) fn sources() -> Vec<BlockType> {
 
 fn catalogue(setup: &Setup) -> Result<Catalogue> {
     let mut catalogue = Catalogue::default();
-    (catalogue.name, catalogue.allow, catalogue.deny) =
-        (setup.optional("system")?, setup.get("allow")?, setup.get("deny")?);
+    catalogue.name = setup.optional("system")?;
+    catalogue.allow = TalkgroupRange::expand(&setup.get::<Vec<_>>("allow")?);
+    catalogue.deny = TalkgroupRange::expand(&setup.get::<Vec<_>>("deny")?);
+    catalogue.private_calls = setup.optional("private_calls")?;
+
     if let Some(path) = setup.optional::<PathBuf>("talkgroups")? {
         catalogue.talkgroups = Arc::new(logged(Talkgroups::read(path)?));
     }
@@ -101,8 +104,16 @@ pub(super) fn sinks() -> Vec<BlockType> {
         .optional::<String>("system", "With a name, calls go in `NAME/YEAR/MONTH/DAY/` under the folder.")
         .optional::<PathBuf>("talkgroups", "A CSV file of talkgroup names.")
         .optional::<PathBuf>("units", "A CSV file of unit names.")
-        .parameter("allow", BTreeSet::<u32>::new(), "If not empty, only these talkgroups are recorded.")
-        .parameter("deny", BTreeSet::<u32>::new(), "These talkgroups are not recorded."),
+        .parameter(
+            "allow",
+            Vec::<TalkgroupRange>::new(),
+            "If not empty, only these talkgroups are recorded, as in `[7, \"100-199\"]`.",
+        )
+        .parameter("deny", Vec::<TalkgroupRange>::new(), "These talkgroups are not recorded.")
+        .optional::<bool>(
+            "private_calls",
+            "Whether calls to one radio are recorded; if left out, unless `allow` is set.",
+        ),
         BlockType::new("events", "Hands events to the program, which prints them.", |setup| {
             let listener = setup.context.listener.clone();
             Ok(EventSink::new(move |events: &[Event]| {

@@ -1,6 +1,6 @@
 //! What trunk-recorder keeps from being published. An upload whose restrictions cannot all be carried over is left out.
 
-use p25flow_blocks::text::Talkgroups;
+use p25flow_blocks::{recorder::TalkgroupRange, text::Talkgroups};
 use serde_json::Value;
 
 use super::{Section, section::text};
@@ -29,8 +29,8 @@ const WITHHELD_MODES: [&str; 3] = ["E", "DE", "TE"];
 /// The talkgroups to which an upload is narrowed.
 #[derive(Clone, Default, PartialEq)]
 pub(super) struct Lists {
-    allow: Vec<u32>,
-    deny: Vec<u32>,
+    allow: Vec<TalkgroupRange>,
+    deny: Vec<TalkgroupRange>,
 }
 
 impl Lists {
@@ -62,13 +62,13 @@ impl Lists {
     }
 }
 
-fn talkgroups(key: &str, listed: &[Value]) -> Result<Vec<u32>, String> {
+fn talkgroups(key: &str, listed: &[Value]) -> Result<Vec<TalkgroupRange>, String> {
     // trunk-recorder compares text, so "0101" is not talkgroup 101.
     let talkgroup = |value| {
         let written = text(value)?;
-        written.parse::<u32>().ok().filter(|number| number.to_string() == written)
+        written.parse::<u32>().ok().filter(|number| number.to_string() == written).map(TalkgroupRange::from)
     };
-    let numbers: Option<Vec<u32>> = listed.iter().map(talkgroup).collect();
+    let numbers: Option<Vec<TalkgroupRange>> = listed.iter().map(talkgroup).collect();
     numbers.ok_or_else(|| format!("{key} has patterns, and ours take numbers"))
 }
 
@@ -92,7 +92,7 @@ pub(super) fn limit_recording(section: &mut Section, system: &mut SystemSettings
     let list = list.map(|(list, _warnings)| list).unwrap_or_default();
 
     let withheld = list.iter().filter(|(_, talkgroup)| WITHHELD_MODES.contains(&talkgroup.mode.as_str()));
-    system.deny = withheld.map(|(id, _)| id).collect();
+    system.deny = withheld.map(|(id, _)| id.into()).collect();
     if !system.deny.is_empty() {
         section.note("the talkgroups whose Mode ends in E become `deny`, since trunk-recorder publishes none of them");
     } else if system.talkgroups.is_some() && list.iter().len() == 0 {
@@ -100,7 +100,7 @@ pub(super) fn limit_recording(section: &mut Section, system: &mut SystemSettings
     }
 
     if listed_only {
-        system.allow = list.iter().map(|(id, _)| id).collect();
+        system.allow = list.iter().map(|(id, _)| id.into()).collect();
         if system.allow.is_empty() {
             return Err("recordUnknown is off, and there is no list of talkgroups to take `allow` from".to_owned());
         }

@@ -18,6 +18,7 @@ const LOWEST_CHANNEL: f64 = 1e6;
 pub(super) fn add(systems: Vec<Section>, top: &mut Section, settings: &mut Settings) -> Vec<String> {
     let openmhz_url = top.text("uploadServer");
     let broadcastify_url = top.text("broadcastifyCallsServer");
+    let records_private_calls = top.switch("recordUUVCalls");
     let mut broadcastify_lists = BTreeMap::new();
     let mut scripts = Vec::new();
     let mut unpublished = Vec::new();
@@ -32,6 +33,9 @@ pub(super) fn add(systems: Vec<Section>, top: &mut Section, settings: &mut Setti
             }
         };
 
+        if !records_private_calls {
+            system.private_calls = Some(false);
+        }
         if let Err(reason) = restrictions::limit_recording(&mut section, &mut system) {
             section.note(format!("any uploads and uploadScript are left out: {reason}"));
             unpublished.extend(system.name.clone());
@@ -96,10 +100,6 @@ fn common_script(mut scripts: Vec<Option<CommandLine>>, top: &mut Section) -> Op
     }
 
     let script = scripts.pop()??;
-    if !top.switch("recordUUVCalls") {
-        top.note("uploadScript is left out: recordUUVCalls is off, and `exec` would get unit-to-unit calls too");
-        return None;
-    }
     top.note("uploadScript becomes `exec`: it gets the WAV file (\"\" if none) and the JSON, but no M4A file");
     Some(script)
 }

@@ -125,7 +125,7 @@ fn broadcastify_may_skip_a_call_or_refuse_it() {
 #[test]
 fn an_upload_keeps_to_its_list_of_talkgroups() {
     let (desk, wanted, other) = (Desk::new(), Mock::scripted(&[imported()]), Mock::scripted(&[say(200, "")]));
-    with_stand_in(&desk, &(table("rdio", &wanted, "allow = [101]") + &table("openmhz", &other, "deny = [101]")));
+    with_stand_in(&desk, &(table("rdio", &wanted, "allow = ['90-101']") + &table("openmhz", &other, "deny = [101]")));
     let sent = |server: &Mock, field| Vec::from_iter(server.requests().iter().map(|sent| sent.field(field).to_owned()));
     assert_eq!((sent(&wanted, "talkgroup"), sent(&other, "talkgroup_num")), (vec!["101".into()], vec!["102".into()]));
 }

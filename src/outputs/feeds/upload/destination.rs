@@ -1,8 +1,9 @@
 //! Where each system's calls go.
 
-use std::fmt;
+use std::{collections::BTreeSet, fmt};
 
 use anyhow::{Context, Result, ensure};
+use p25flow_blocks::recorder::TalkgroupRange;
 use p25flow_core::stream::Call;
 use ureq::http::Uri;
 
@@ -44,8 +45,8 @@ pub struct Destination {
     pub(super) key: Secret,
     /// The service's name or number for the system.
     pub(super) system: String,
-    allow: Vec<u32>,
-    deny: Vec<u32>,
+    allow: BTreeSet<u32>,
+    deny: BTreeSet<u32>,
 }
 
 /// The destinations that `output` and `systems` name, once it is clear that they have all they need.
@@ -102,7 +103,10 @@ impl Destination {
             service == Service::Rdio || program::exists("ffmpeg"),
             "{name} takes AAC audio, and ffmpeg, which encodes it, is not on PATH; install ffmpeg"
         );
-        Ok(Self { service, source, url, key, system, allow: account.allow, deny: account.deny })
+
+        let allow = TalkgroupRange::expand(&account.allow);
+        let deny = TalkgroupRange::expand(&account.deny);
+        Ok(Self { service, source, url, key, system, allow, deny })
     }
 
     /// The services file calls by talkgroup, so they have no place for any other kind.
