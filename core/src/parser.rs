@@ -155,7 +155,7 @@ impl Stage for Parser {
         for codeword in input {
             let (time, slot, frequency, mut errors) = (codeword.time, codeword.slot, self.frequency, codeword.errors);
             self.parse(codeword, &mut |heard| {
-                output.push(Event { time, slot, frequency, system: 0, errors: std::mem::take(&mut errors), heard });
+                output.push(Event { frequency, errors: std::mem::take(&mut errors), ..Event::new(time, slot, heard) });
             });
         }
     }

@@ -16,6 +16,8 @@ pub(crate) const FILES: &[(&str, &str)] = &shipped![
     "discriminator",
     "live",
     "trunk",
+    "site_receiver",
+    "site_voter",
     "phase1_loop",
     "phase2_loop",
     "teaching",

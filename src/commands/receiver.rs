@@ -17,6 +17,7 @@ const TAKEN_FROM_FLAGS: &[(&str, &[&str], &str)] = &[
         &["system", "talkgroups", "units", "allow", "deny", "private_calls"],
         "the flag or the setting for it",
     ),
+    ("voter", &["networks"], "`network` under each [[system]] of a settings file"),
 ];
 
 #[derive(clap::Args)]

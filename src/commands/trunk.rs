@@ -53,6 +53,11 @@ pub fn session(settings: &Settings, inputs: Vec<Input>) -> Result<Session> {
     let mut session = Session::new(receivers::trunk(inputs.len())?, settings.output.clone());
     session.systems = settings.systems.clone();
     session.graph.set("recorder", "out", &settings.out)?;
+    session.graph.set(
+        "voter",
+        "networks",
+        Vec::from_iter(settings.systems.iter().map(SystemSettings::network_name)),
+    )?;
     session.context.systems = Some(settings.systems.iter().map(SystemSettings::plan).collect::<Result<_>>()?);
     session.context.catalogues = Some(settings.systems.iter().map(SystemSettings::catalogue).collect::<Result<_>>()?);
     session.seconds = inputs.first().and_then(Input::seconds);

@@ -11,6 +11,7 @@ use p25flow_blocks::{
 };
 use p25flow_flowgraphs::Hertz;
 use serde::{Deserialize, Serialize};
+use unicode_normalization::UnicodeNormalization;
 
 use super::Account;
 
@@ -46,6 +47,9 @@ pub struct SystemSettings {
     /// Whether to record calls to one radio [default: true, or false with --allow]
     #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
     pub private_calls: Option<bool>,
+    /// Systems with the same name here are sites of one network, and record a call once between them.
+    #[arg(skip)]
+    pub network: Option<String>,
     #[arg(skip)]
     pub rdio: Option<Account<u32>>,
     #[arg(skip)]
@@ -84,6 +88,11 @@ impl SystemSettings {
             plan.band_plans = logged(read_band_plans(path)?);
         }
         Ok(plan)
+    }
+
+    /// The name of its network as the voter compares it; empty if it has none.
+    pub fn network_name(&self) -> String {
+        self.network.as_deref().unwrap_or_default().trim().to_lowercase().nfc().collect()
     }
 
     /// What the recorder needs.

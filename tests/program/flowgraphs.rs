@@ -126,6 +126,8 @@ fn every_shipped_file_runs() {
             "channel" => ("--set source.path=two.cu8 --set decision=hard", 1),
             // It runs within `channel`.
             "receiver" => continue,
+            // They run as a pair, in the tests of networks.
+            "site_receiver" | "site_voter" => continue,
             "phase2" => ("--set source.path=two.cu8", 1),
             "discriminator" => ("--set source.path=tap.s16 --set source.format=s16 --set source.rate=48k", 1),
             "trunk" => ("--set source.path=site.cu8 --set source.rate=240k --set source.center=852M", 4),

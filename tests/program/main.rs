@@ -13,6 +13,7 @@ mod harness;
 mod health;
 mod import;
 mod neighbours;
+mod networks;
 mod pipes;
 mod python;
 mod running;

@@ -18,6 +18,7 @@ mod site;
 mod slot_deinterleaver;
 mod sync_correlator;
 mod vocoder;
+mod voter;
 
 pub use call_tracker::CallTracker;
 pub use channelizer::Channelizer;
@@ -37,3 +38,4 @@ pub use site::{CarrierChain, SiteFollower, SystemPlan};
 pub use slot_deinterleaver::SlotDeinterleaver;
 pub use sync_correlator::SyncCorrelator;
 pub use vocoder::Vocoder;
+pub use voter::Voter;

@@ -18,7 +18,8 @@ use clock::{LiveClock, Now};
 use disk_health::DiskHealth;
 use folder::Folder;
 use p25flow_core::{
-    stream::{ChannelId, Event, Heard, Stage, Text},
+    calls::Voter,
+    stream::{ChannelId, Event, Heard, Stage, Text, Time},
 };
 pub use record::{CallRecord, FrequencyEntry, SourceEntry};
 use recording::Recording;
@@ -100,6 +101,8 @@ impl CallWriter {
         let (channel, header) = (event.channel(), Event::new(event.time, event.slot, Heard::default()));
         let (system, frequency) = (event.system, event.frequency);
         let (catalogue, mut outcome) = (self.folder.catalogue(system), Ok(()));
+        // The wait for a call's other copies is not the input falling behind the clock.
+        let waited = if event.vote.is_some() { Voter::DELAY } else { Time(0) };
         let passes = match &mut event.heard {
             Heard::CallActive(call) | Heard::Call(call) => {
                 call.talkgroup_tag = catalogue.talkgroup(call).map(|talkgroup| Text::new(&talkgroup.alpha_tag));
@@ -108,11 +111,11 @@ impl CallWriter {
                     .entry(channel)
                     .or_insert_with(|| Recording::new(system, frequency, header.slot, self.epoch));
                 // The tick that ends a call may run ahead of the input, but the call's own times never do.
-                recording.follow(self.clock.as_mut(), call.end.max(call.start));
+                recording.follow(self.clock.as_mut(), call.end.max(call.start) + waited);
                 recording.update(call, catalogue.allows(call))
             }
             Heard::Voice(frame) => self.open.get_mut(&channel).is_none_or(|recording| {
-                recording.follow(self.clock.as_mut(), header.time);
+                recording.follow(self.clock.as_mut(), header.time + waited);
                 outcome = recording.add_frame(frame, &self.folder);
                 recording.is_allowed()
             }),

@@ -135,10 +135,7 @@ impl Gate {
 
     fn take_user(&mut self, user: VoiceUser, output: &mut Vec<Event>) {
         let encrypted = |user: VoiceUser| user.options.map(|options| options.encrypted());
-        if self
-            .user
-            .is_some_and(|old| old.target != user.target || old.source.zip(user.source).is_some_and(|(a, b)| a != b))
-        {
+        if self.user.is_some_and(|old| old.is_other_than(user)) {
             self.reset(output);
         }
         // A flag that disagrees with the algorithm raises doubt once; after that the algorithm is believed.

@@ -1,10 +1,12 @@
 //! From voice frames and signalling to speech and calls.
 //!
-//! Both stages keep each logical channel apart, so one of each serves a whole site.
+//! The stages keep each logical channel apart, so one of each serves a whole site.
 
 mod gate;
 mod tracker;
 mod vocoder;
+mod voter;
 
 pub use tracker::CallTracker;
 pub use vocoder::Vocoder;
+pub use voter::Voter;

@@ -79,6 +79,10 @@ impl Channel {
                 return self.take_voice(*event, patches, output);
             }
             Heard::Message { message, certain: true, .. } => self.take_message(message, patches, output),
+            Heard::Grant(user) if event.vote.is_some() => self.take_user(*user, patches, output),
+            Heard::Transmission(told) if event.vote.is_some() => {
+                self.transmission.iter_mut().for_each(|transmission| transmission.alias = told.alias);
+            }
             Heard::Grant(grant) => {
                 let source =
                     grant.source.or(self.grant.and_then(|(_, old)| old.source.filter(|_| old.target == grant.target)));
@@ -92,24 +96,30 @@ impl Channel {
             }
             _ => {}
         }
-        output.push(*event);
+
+        // A voter's signalling only repeats what its sites have said.
+        if event.vote.is_none() {
+            output.push(*event);
+        }
     }
 
     fn take_message(&mut self, message: &Message, patches: &Patches, output: &mut Vec<Event>) {
         if let Some(user) = message.voice_user().filter(|user| user.target != 0) {
-            let other_talker = |old: VoiceUser| old.source.zip(user.source).is_some_and(|(old, new)| old != new);
-            if self.user.is_some_and(|old| old.target != user.target || other_talker(old)) {
-                self.end_transmission(patches, output);
-            }
-            let old = self.user.unwrap_or_default();
-            self.user =
-                Some(VoiceUser { source: user.source.or(old.source), options: user.options.or(old.options), ..user });
-            self.flush(patches, output);
-            self.describe(patches, output);
+            self.take_user(user, patches, output);
         }
         if let (Some(alias), Some(transmission)) = (self.aliases.push(message), &mut self.transmission) {
             transmission.alias = Some(alias);
         }
+    }
+
+    fn take_user(&mut self, user: VoiceUser, patches: &Patches, output: &mut Vec<Event>) {
+        if self.user.is_some_and(|old| old.is_other_than(user)) {
+            self.end_transmission(patches, output);
+        }
+        self.user = Some(user.filled_from(self.user));
+
+        self.flush(patches, output);
+        self.describe(patches, output);
     }
 
     fn flush(&mut self, patches: &Patches, output: &mut Vec<Event>) {
@@ -278,7 +288,11 @@ impl Stage for CallTracker {
                     let idle =
                         |_: &ChannelId, channel: &mut Channel| channel.tick(event.time, signal, &self.patches, output);
                     self.channels.extract_if(event.channel().carrier(), idle).for_each(drop);
-                    output.push(*event);
+
+                    // A voted call is no carrier, so only its last tick is news.
+                    if event.vote.is_none() || signal == Signal::default() {
+                        output.push(*event);
+                    }
                 }
                 Heard::Patch { supergroup, members } => {
                     self.patches.insert((event.system, supergroup.into()), members);

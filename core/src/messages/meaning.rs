@@ -19,6 +19,20 @@ pub struct VoiceUser {
     pub options: Option<ServiceOptions>,
 }
 
+impl VoiceUser {
+    /// Whether the two cannot describe one transmission.
+    pub(crate) fn is_other_than(self, other: Self) -> bool {
+        let other_talker = self.source.zip(other.source).is_some_and(|(ours, theirs)| ours != theirs);
+        self.target != other.target || other_talker
+    }
+
+    /// This, with what it leaves unsaid taken from `other`.
+    pub(crate) fn filled_from(self, other: Option<Self>) -> Self {
+        let other = other.unwrap_or_default();
+        Self { source: self.source.or(other.source), options: self.options.or(other.options), ..self }
+    }
+}
+
 /// `unit`, unless it stands for nobody, the system or everybody.
 pub(crate) fn talker(unit: u32) -> Option<u32> {
     (1..0xFF_FFFC).contains(&unit).then_some(unit)

@@ -22,6 +22,11 @@ pub struct Event {
     pub slot: Option<u8>,
     /// Which of the systems being followed it belongs to, from 0.
     pub system: u8,
+    /// The number of the call that a [`Voter`](crate::calls::Voter) has made it part of. Such a call is a logical
+    /// channel of its own, since it may outlast the one whose frequency it bears. Before the call tracker, a
+    /// [`Heard::Grant`] there names the talker, and a [`Heard::Transmission`] gives the talker's alias.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub vote: Option<u16>,
     /// Errors in the code word behind it, on the first event that came of that word.
     pub errors: BitErrors,
     /// What it was.
@@ -31,12 +36,12 @@ pub struct Event {
 impl Event {
     /// An event with no frequency and no errors.
     pub fn new(time: Time, slot: Option<u8>, heard: Heard) -> Self {
-        Self { time, slot, heard, frequency: None, system: 0, errors: BitErrors::default() }
+        Self { time, slot, heard, frequency: None, system: 0, vote: None, errors: BitErrors::default() }
     }
 
     /// The logical channel that it came from.
     pub fn channel(&self) -> ChannelId {
-        ChannelId { system: self.system, frequency: self.frequency, slot: self.slot }
+        ChannelId { system: self.system, frequency: self.frequency, vote: self.vote, slot: self.slot }
     }
 }
 
@@ -228,6 +233,7 @@ impl AddAssign for BitErrors {
 pub struct ChannelId {
     system: u8,
     frequency: Option<u64>,
+    vote: Option<u16>,
     slot: Option<u8>,
 }
 
@@ -239,6 +245,6 @@ impl ChannelId {
 
     /// An event on this channel.
     pub fn event(self, time: Time, heard: Heard) -> Event {
-        Event { system: self.system, frequency: self.frequency, ..Event::new(time, self.slot, heard) }
+        Event { system: self.system, frequency: self.frequency, vote: self.vote, ..Event::new(time, self.slot, heard) }
     }
 }

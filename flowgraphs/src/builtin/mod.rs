@@ -9,6 +9,7 @@ mod receive;
 mod site;
 mod streams;
 mod transmit;
+mod voter;
 
 use crate::{BlockType, Port};
 
@@ -18,6 +19,7 @@ pub(crate) fn all() -> Vec<BlockType> {
         ends::sources(),
         receive::types(),
         site::types(),
+        voter::types(),
         ends::sinks(),
         streams::types(),
         command::types(),

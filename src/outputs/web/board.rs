@@ -140,10 +140,13 @@ impl Board {
     fn follow_carrier(&mut self, event: &Event) {
         let key = (event.system, event.frequency);
         match event.heard {
+            // A voted call only bears the frequency of a carrier.
+            Heard::Tick(_) if event.vote.is_some() => self.calls.retain(|_, open| open.event.vote != event.vote),
+            _ if event.vote.is_some() => {}
             // The carrier has been closed. A call that the recorder turned down late has had no end of its own.
             Heard::Tick(signal) if signal == Signal::default() => {
                 self.carriers.remove(&key);
-                self.calls.retain(|_, open| (open.event.system, open.event.frequency) != key);
+                self.calls.retain(|channel, _| !event.channel().carrier().contains(channel));
             }
             Heard::Tick(signal) => {
                 let carrier = self.carriers.entry(key).or_default();
