@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { createWriteStream, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { createInterface } from "node:readline";
@@ -108,5 +108,56 @@ test("an input that falls silent is shown as failed, with its remedy, until it i
     await page.locator("#health li.failed", { hasText: "check the program that feeds it" }).waitFor();
     child.stdin.write(Buffer.alloc(96_000, 128));
     await page.locator("#connection.ok", { hasText: "Receiving" }).waitFor();
+  });
+});
+
+/** Writes a recording of a site at 240 kS/s around 852 MHz. */
+function generateSite(name) {
+  execFileSync(program, ["generate", "site", name, "--seconds", "11", "--carriers", "2", "--rate", "240k"], { cwd: folder, stdio: "ignore" });
+  return readFileSync(join(folder, name));
+}
+
+/** Writes `samples` to `input` at the pace of a radio, over and over, until the function that it returns is called. */
+function play(input, samples) {
+  const tenth = 48_000;
+  let at = 0;
+  input.on("error", () => {});
+  const timer = setInterval(() => {
+    input.write(samples.subarray(at, at + tenth));
+    at = (at + tenth) % samples.length;
+  }, 100);
+  return () => clearInterval(timer);
+}
+
+test("each radio has its spectrum, and two systems on one frequency are kept apart", async () => {
+  const samples = generateSite("site.cu8");
+  execFileSync("mkfifo", ["second.cu8"], { cwd: folder });
+  const radio = (input, center) => `[[radio]]\ninput = "${input}"\nformat = "cu8"\nrate = "240k"\ncenter = "${center}"\n`;
+  const system = (name) => `[[system]]\nname = "${name}"\ncontrol = ["851.95M"]\n`;
+  writeFileSync(join(folder, "two.toml"), `version = 1\nout = "two"\n${radio("-", "852M")}${radio("second.cu8", "860M")}${system("north")}${system("south")}`);
+
+  const second = createWriteStream(join(folder, "second.cu8"));
+  const stops = [play(second, samples)];
+  const visit = async (page, child) => {
+    stops.push(play(child.stdin, samples));
+    await page.locator("#band-note", { hasText: /around 852.0000 MHz, [-+]?\d.\d\d ppm/ }).waitFor();
+    await page.locator("#band-note-2", { hasText: "around 860.0000 MHz" }).waitFor();
+    for (const id of ["spectrum", "waterfall", "spectrum-2", "waterfall-2"]) await page.waitForFunction(isDrawn, id);
+
+    const [north, south] = ["north", "south"].map((name) => page.locator("#channels tbody", { hasText: name }).getByRole("button", { name: "851.9500" }));
+    await south.click();
+    assert.deepEqual([await north.getAttribute("aria-pressed"), await south.getAttribute("aria-pressed")], ["false", "true"]);
+
+    for (const name of ["north", "south"]) {
+      await page.locator("#sites .site", { hasText: name }).getByText("WACN BEE00").waitFor();
+      await page.locator("#history .call .system", { hasText: name }).first().waitFor();
+      await page.locator("#calls .call .system", { hasText: name }).first().waitFor();
+    }
+    assert.equal(await page.locator("#channels td", { hasText: /^clear, clear/ }).count(), 0);
+    if (process.env.SCREENSHOT) await page.screenshot({ path: process.env.SCREENSHOT, fullPage: true });
+  };
+  await withDashboard("trunk --settings two.toml", visit).finally(() => {
+    stops.forEach((stop) => stop());
+    second.destroy();
   });
 });

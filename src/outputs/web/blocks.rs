@@ -47,6 +47,17 @@ impl Diagram {
         Ok(Self(blocks))
     }
 
+    /// The block that gives each radio's samples: those before a site follower's channelizers, in the order of its
+    /// inputs, or else the one before the first resampler or channelizer.
+    pub fn band_blocks(&self) -> Vec<&str> {
+        let named = |name: &String| self.0.iter().find(|block| block.name == *name && !block.per_carrier);
+        let tuners: Vec<&Block> = match self.0.iter().find(|block| block.kind == "site_follower") {
+            Some(site) => site.inputs.iter().filter_map(named).collect(),
+            None => Vec::from_iter(self.0.iter().find(|block| ["resampler", "channelizer"].contains(&&*block.kind))),
+        };
+        tuners.into_iter().filter_map(|tuner| tuner.inputs.first()).map(String::as_str).collect()
+    }
+
     pub fn with_counts(&self, counts: &BTreeMap<String, BlockCounts>) -> Value {
         let describe = |block: &Block| {
             let counts = counts.get(&block.name).copied().unwrap_or_default();

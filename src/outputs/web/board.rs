@@ -3,12 +3,10 @@
 use std::{collections::BTreeMap, time::Instant};
 
 use p25flow_blocks::recorder::Catalogue;
-use p25flow_core::{
-    site::Site,
-    stream::{Call, ChannelId, Event, Heard, Signal, SignallingKind, Time},
-};
+use p25flow_core::stream::{Call, ChannelId, Event, Heard, Signal, SignallingKind, Time};
 use serde_json::{Value, json};
 
+use super::systems::Systems;
 use crate::outputs::report::json::rounded;
 
 /// What a rate keeps of its past at each tick: about three seconds' worth.
@@ -81,14 +79,14 @@ struct Totals {
     voice_frames: u64,
     control_messages: u64,
     damaged_control_messages: u64,
+    missed_calls: u64,
 }
 
 #[derive(Default)]
 pub struct Board {
-    catalogues: Vec<Catalogue>,
+    systems: Systems,
     carriers: BTreeMap<(u8, Option<u64>), Carrier>,
     calls: BTreeMap<ChannelId, OpenCall>,
-    sites: BTreeMap<u8, Site>,
     started: u32,
     totals: Totals,
     ended: bool,
@@ -96,7 +94,7 @@ pub struct Board {
 
 impl Board {
     pub fn new(catalogues: Vec<Catalogue>) -> Self {
-        Self { catalogues, ..Self::default() }
+        Self { systems: Systems::new(catalogues), ..Self::default() }
     }
 
     pub fn end(&mut self) {
@@ -110,13 +108,14 @@ impl Board {
 
     pub fn hear(&mut self, event: &Event) {
         self.follow_carrier(event);
-        let site = self.sites.entry(event.system).or_insert_with(|| Site::new(&[]));
+        self.systems.hear(event);
+
         match &event.heard {
-            Heard::Nac(nac) => site.hear_nac(*nac),
-            Heard::Message { message, certain: true, .. } if message.is_site_fact() => {
-                site.hear(event.time, message, &mut Vec::new())
+            Heard::SystemFound(_) => {
+                self.carriers.retain(|&(system, _), _| system != event.system);
+                self.calls.retain(|_, open| open.event.system != event.system);
             }
-            Heard::Tick(signal) if signal.modulation.is_some() => site.advance(event.time, &mut Vec::new()),
+            Heard::Missed { .. } => self.totals.missed_calls += 1,
             Heard::CallActive(call) => {
                 let open = self.calls.entry(event.channel()).or_insert_with(|| {
                     self.started = self.started.wrapping_add(1);
@@ -179,35 +178,34 @@ impl Board {
     }
 
     fn describe_call(&self, OpenCall { id, event, call, frames }: &OpenCall) -> Value {
-        let catalogue = self.catalogues.get(usize::from(event.system));
+        let catalogue = self.systems.catalogue(event.system);
         let source =
             |&unit: &u32| json!({ "unit": unit, "name": catalogue.and_then(|catalogue| catalogue.units.name(unit)) });
         json!({
-            "id": id, "system": event.system, "frequency": event.frequency, "slot": event.slot,
+            "id": id, "system": event.system, "system_name": self.systems.name(event.system),
+            "frequency": event.frequency, "slot": event.slot,
             "talkgroup": call.talkgroup, "talkgroup_tag": call.talkgroup_tag, "unit_to_unit": call.unit_to_unit,
             "sources": call.sources.iter().map(source).collect::<Value>(),
             "encrypted": call.encrypted, "emergency": call.emergency, "seconds": f64::from(*frames) / 50.0,
         })
     }
 
-    /// What `/api/status` gives, apart from the band and the blocks.
+    /// What `/api/status` gives, apart from the radios and the blocks.
     pub fn status(&self) -> Value {
         let channel = |(&(system, frequency), carrier): (&(u8, Option<u64>), &Carrier)| {
             let (signal, locked) = (carrier.signal, carrier.signal.modulation.is_some());
             json!({
-                "system": system, "frequency": frequency, "control": carrier.is_control(),
+                "system": system, "system_name": self.systems.name(system),
+                "frequency": frequency, "control": carrier.is_control(),
                 "modulation": signal.modulation, "phase": signal.modulation.map(|modulation| modulation.phase()),
                 "quality": signal.quality(), "error_rate": carrier.errors.value().filter(|_| locked),
                 "snr_db": locked.then(|| rounded(signal.snr_db, 1)),
                 "frequency_error": locked.then(|| rounded(signal.frequency_error, 0)),
             })
         };
-        let site = |(&system, site): (&u8, &Site)| {
+        let decoded = |system: u8| {
             let control = self.carriers.iter().find(|((other, _), carrier)| *other == system && carrier.is_control());
-            json!({
-                "system": system, "name": self.catalogues.get(usize::from(system)).and_then(|catalogue| catalogue.name.as_ref()),
-                "decoded": control.and_then(|(_, carrier)| carrier.control_messages.value()), "facts": site.summary(),
-            })
+            control.and_then(|(_, carrier)| carrier.control_messages.value())
         };
         let is_listed = |carrier: &Carrier| carrier.is_on_the_air() && (self.ended || carrier.is_current());
         let channels = self.carriers.iter().filter(|(_, carrier)| is_listed(carrier));
@@ -215,7 +213,7 @@ impl Board {
             "type": "status", "ended": self.ended, "totals": self.totals,
             "channels": channels.map(channel).collect::<Value>(),
             "calls": self.calls.values().map(|open| self.describe_call(open)).collect::<Value>(),
-            "sites": self.sites.iter().map(site).collect::<Value>(),
+            "sites": self.systems.describe(decoded),
         })
     }
 }

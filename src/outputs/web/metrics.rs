@@ -5,7 +5,7 @@ use std::fmt::Write;
 use serde_json::Value;
 
 /// Each metric's name and help, the list in the status that it comes from, and its field there.
-const METRICS: [(&str, &str, &str, &str); 12] = [
+const METRICS: [(&str, &str, &str, &str); 15] = [
     ("calls_total", "Calls that have ended", "totals", "calls"),
     ("encrypted_calls_total", "Encrypted calls that have ended", "totals", "encrypted_calls"),
     ("voice_frames_total", "Voice frames received", "totals", "voice_frames"),
@@ -16,6 +16,9 @@ const METRICS: [(&str, &str, &str, &str); 12] = [
         "totals",
         "damaged_control_messages",
     ),
+    ("missed_calls_total", "Granted calls that no radio received", "totals", "missed_calls"),
+    ("radio_center_hertz", "Where a radio is tuned", "radios", "center"),
+    ("radio_error_ppm", "How fast a radio's oscillator runs", "radios", "ppm"),
     ("channel_quality", "Signal quality, 0 to 100", "channels", "quality"),
     ("channel_snr_db", "Signal-to-noise ratio", "channels", "snr_db"),
     ("channel_error_ratio", "Share of bits corrected lately", "channels", "error_rate"),
@@ -32,7 +35,7 @@ fn labels(entry: &Value) -> String {
         Some(format!("{key}=\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n")))
     };
     let labels: Vec<String> =
-        ["kind", "system", "name", "frequency", "cause", "remedy"].into_iter().filter_map(label).collect();
+        ["kind", "radio", "system", "name", "frequency", "cause", "remedy"].into_iter().filter_map(label).collect();
     if labels.is_empty() { String::new() } else { format!("{{{}}}", labels.join(",")) }
 }
 

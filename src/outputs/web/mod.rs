@@ -12,6 +12,7 @@ mod plots;
 mod routes;
 mod shared;
 mod socket;
+mod systems;
 
 use std::{
     net::{SocketAddr, TcpListener, ToSocketAddrs},
@@ -30,7 +31,7 @@ use lock::lock;
 use p25flow_blocks::{recorder::Catalogue, runtime::Monitor};
 use p25flow_core::stream::{Event, Heard, Speech};
 use p25flow_flowgraphs::{Graph, StreamInfo};
-use plots::Plots;
+use plots::{Band, Plots};
 use serde_json::json;
 use shared::Shared;
 use tokio::sync::broadcast;
@@ -147,6 +148,10 @@ impl Output for Dashboard {
                     if let Some(record) = call.record {
                         _ = self.records.send(record.to_string());
                     }
+                }
+                &Heard::Radio { radio, center, rate, ppm } => {
+                    let band = Band { rate, center: Some(center as f64) };
+                    lock(&self.shared.plots).tune(radio.into(), band, ppm);
                 }
                 Heard::Voice(frame) if has_clients => {
                     if let (Some(speech), Some((call, talkgroup))) = (frame.speech, board.call_on(event.channel())) {

@@ -15,6 +15,7 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::{blocks::Diagram, lock::lock};
+use crate::outputs::report::json::rounded;
 
 pub const BINS: usize = 1024;
 /// Spectra averaged in each line of the waterfall.
@@ -25,16 +26,22 @@ const EYE_SYMBOLS: usize = 64;
 
 #[derive(Clone, Copy, Serialize)]
 pub struct Band {
-    rate: f64,
-    center: Option<f64>,
+    pub rate: f64,
+    pub center: Option<f64>,
+}
+
+struct Radio {
+    /// The block that gives its samples.
+    block: String,
+    band: Option<Band>,
+    /// How fast its oscillator runs, once measured.
+    ppm: Option<f64>,
 }
 
 /// The latest of what the plots are made from.
 #[derive(Default)]
 pub struct Plots {
-    pub band: Option<Band>,
-    /// The block that gives the band: the one before the first resampler or channelizer.
-    band_block: Option<String>,
+    radios: Vec<Radio>,
     /// The blocks that give symbols, and whether each is an equaliser.
     symbol_blocks: BTreeMap<String, bool>,
     fresh: Fresh,
@@ -42,18 +49,19 @@ pub struct Plots {
 
 #[derive(Default)]
 pub struct Fresh {
-    samples: Vec<Complex32>,
+    /// By radio.
+    samples: Vec<Vec<Complex32>>,
     /// By carrier, a run before the equaliser and one after.
     runs: BTreeMap<Option<u64>, [Option<Box<Symbols>>; 2]>,
 }
 
 impl Plots {
     pub fn new(diagram: &Diagram) -> Self {
-        let first = diagram.0.iter().find(|block| ["resampler", "channelizer"].contains(&block.kind.as_str()));
+        let radio = |block: &str| Radio { block: block.to_owned(), band: None, ppm: None };
         let gives_symbols =
             diagram.0.iter().filter(|block| block.kind == "equaliser" || block.kind.ends_with("demodulator"));
         Self {
-            band_block: first.and_then(|block| block.inputs.first().cloned()),
+            radios: diagram.band_blocks().into_iter().map(radio).collect(),
             symbol_blocks: gives_symbols.map(|block| (block.name.clone(), block.kind == "equaliser")).collect(),
             ..Self::default()
         }
@@ -61,9 +69,32 @@ impl Plots {
 
     /// Takes what is known of a block's output.
     pub fn describe(&mut self, block: &str, stream: StreamInfo) {
-        if self.band_block.as_deref() == Some(block) {
-            self.band = stream.rate.map(|rate| Band { rate, center: stream.center });
+        for radio in self.radios.iter_mut().filter(|radio| radio.block == block) {
+            radio.band = stream.rate.map(|rate| Band { rate, center: stream.center });
         }
+    }
+
+    /// Takes what a site follower says of one of its radios.
+    pub fn tune(&mut self, radio: usize, band: Band, ppm: Option<f64>) {
+        if let Some(radio) = self.radios.get_mut(radio) {
+            radio.band = Some(band);
+            radio.ppm = ppm;
+        }
+    }
+
+    /// The first radio's band.
+    pub fn band(&self) -> Option<Band> {
+        self.radios.first()?.band
+    }
+
+    /// The status's `radios`.
+    pub fn radios(&self) -> Value {
+        let describe = |(number, radio): (usize, &Radio)| {
+            let Band { rate, center } = radio.band?;
+            let ppm = radio.ppm.map(|ppm| rounded(ppm as f32, 2));
+            Some(json!({ "radio": number, "rate": rate, "center": center, "ppm": ppm }))
+        };
+        self.radios.iter().enumerate().filter_map(describe).collect()
     }
 
     /// What has come since the last time.
@@ -88,10 +119,11 @@ impl Probe for Gatherer {
 
     fn samples(&mut self, block: &str, _: Option<u64>, samples: &[Complex32]) {
         let plots = &mut *lock(&self.0);
-        if plots.band_block.as_deref() == Some(block) {
-            let room = BINS * AVERAGED - plots.fresh.samples.len();
-            plots.fresh.samples.extend(samples.iter().take(room));
-        }
+        let Some(radio) = plots.radios.iter().position(|radio| radio.block == block) else { return };
+
+        plots.fresh.samples.resize_with(plots.radios.len(), Vec::new);
+        let gathered = &mut plots.fresh.samples[radio];
+        gathered.extend(samples.iter().take(BINS * AVERAGED - gathered.len()));
     }
 }
 
@@ -104,14 +136,19 @@ impl Fresh {
         };
         let channel = |(frequency, [before, after]): (_, &[Option<Box<Symbols>>; 2])| json!({ "frequency": frequency, "before": points(before), "after": points(after), "eye": before.as_deref().map(eye) });
         let channels: Vec<Value> = self.runs.iter().map(channel).collect();
-        let spectrum = (self.samples.len() >= BINS).then(|| self.spectrum(fft));
-        (spectrum.is_some() || !channels.is_empty())
-            .then(|| json!({ "type": "plots", "spectrum": spectrum, "channels": channels }))
+
+        let spectrum_if_due = |samples: &Vec<Complex32>| (samples.len() >= BINS).then(|| Self::spectrum(samples, fft));
+        let spectra: Vec<Option<Vec<i16>>> = self.samples.iter().map(spectrum_if_due).collect();
+
+        let has_news = spectra.iter().any(Option::is_some) || !channels.is_empty();
+        has_news
+            .then(|| json!({ "type": "plots", "spectrum": spectra.first(), "spectra": spectra, "channels": channels }))
     }
 
     /// Decibels from full scale, from the bottom of the band to the top.
-    fn spectrum(&self, fft: &dyn Fft<f32>) -> Vec<i16> {
-        let (mut powers, pieces) = ([0.0; BINS], self.samples.chunks_exact(BINS));
+    fn spectrum(samples: &[Complex32], fft: &dyn Fft<f32>) -> Vec<i16> {
+        let mut powers = [0.0; BINS];
+        let pieces = samples.chunks_exact(BINS);
         let scale = 4.0 / (pieces.len() * BINS * BINS) as f32;
         for piece in pieces {
             let hann = |(index, sample): (usize, &Complex32)| {

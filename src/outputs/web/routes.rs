@@ -35,7 +35,8 @@ const FILES: &[(&str, &str)] = &page![
     "history.js",
     "listen.js",
     "panels.js",
-    "plots.js"
+    "plots.js",
+    "radios.js"
 ];
 
 type Context = State<Arc<Shared>>;

@@ -22,7 +22,8 @@ pub(super) struct Shared {
 impl Shared {
     pub(super) fn status(&self) -> Value {
         let mut status = lock(&self.board).status();
-        status["band"] = json!(lock(&self.plots).band);
+        status["band"] = json!(lock(&self.plots).band());
+        status["radios"] = lock(&self.plots).radios();
         status["blocks"] = self.diagram.with_counts(&self.monitor.counts());
         status["health"] = json!(self.monitor.health().report());
         status

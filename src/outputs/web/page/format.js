@@ -17,6 +17,21 @@ export const compact = new Intl.NumberFormat("en", { notation: "compact", maximu
 /** @type {(call: CallFacts) => string} */
 export const callName = (call) => call.talkgroup_tag || `${call.unit_to_unit ? "Unit" : "Talkgroup"} ${call.talkgroup ?? "unknown"}`;
 
+/** @type {(channel: { system: number, frequency: number | null }) => string} */
+export const channelKey = ({ system, frequency }) => `${system}:${frequency}`;
+
+/** @type {(site: { system: number, name: string | null }) => string} */
+export const systemName = ({ system, name }) => name ?? `System ${system + 1}`;
+
+/**
+ * Shows or hides the system's name on each call, which says nothing while there is only one.
+ * @param {boolean} wanted
+ * @returns {void}
+ */
+export function nameSystems(wanted) {
+  document.body.classList.toggle("several-systems", wanted);
+}
+
 /**
  * One call in a list.
  * @param {CallFacts} call
@@ -37,6 +52,7 @@ export function callRow(call, { heard, when, action }) {
     "div",
     {},
     element("strong", {}, callName(call)),
+    Boolean(call.system_name) && element("span", { class: "badge system" }, call.system_name),
     call.emergency && element("span", { class: "badge emergency" }, "Emergency"),
     call.encrypted && element("span", { class: "badge" }, "Encrypted"),
     element("small", {}, details.filter(Boolean).join(" · ")),

@@ -1,26 +1,27 @@
 // Keeps the connection to the receiver, and hands what it sends to the parts of the page.
 
-import { onPress, show } from "./dom.js";
-import { compact, megahertz } from "./format.js";
+import { onPress } from "./dom.js";
+import { channelKey, nameSystems } from "./format.js";
 import { showHeadline, showHealth } from "./health.js";
 import { refreshHistory } from "./history.js";
 import { hear, showCalls } from "./listen.js";
 import { showBlocks, showChannels, showSites } from "./panels.js";
-import { drawBand, drawScopes } from "./plots.js";
+import { drawScopes } from "./plots.js";
+import { drawRadios, showRadios } from "./radios.js";
 
 /** @type {Status} */
-let status = { type: "status", ended: false, band: null, channels: [], calls: [], sites: [], blocks: [], health: { state: "ok", parts: [] } };
+let status = { type: "status", ended: false, radios: [], channels: [], calls: [], sites: [], blocks: [], health: { state: "ok", parts: [] } };
 let chosen = "";
 /** @type {ChannelPlots[]} */
 let runs = [];
 
 /** @type {() => Channel | undefined} */
-const selected = () => status.channels.find((channel) => `${channel.frequency}` === chosen) ?? status.channels.find((channel) => channel.control) ?? status.channels[0];
+const selected = () => status.channels.find((channel) => channelKey(channel) === chosen) ?? status.channels.find((channel) => channel.control) ?? status.channels[0];
 
 /** @returns {void} */
 function showStatus() {
-  const { band } = status;
-  show("band-note", band ? `${compact(band.rate)} samples/s${band.center === null ? "" : ` around ${megahertz(band.center)} MHz`}` : "no samples");
+  nameSystems(status.sites.length > 1);
+  showRadios(status.radios);
   showChannels(status, selected());
   showCalls(status.calls);
   showSites(status.sites);
@@ -31,8 +32,8 @@ function showStatus() {
  * @param {Plots} plots
  * @returns {void}
  */
-function showPlots({ spectrum, channels }) {
-  if (spectrum) drawBand(spectrum, status);
+function showPlots({ spectra, channels }) {
+  drawRadios(spectra, status);
   // A control channel that a search found is plotted under the frequency first guessed for it.
   const wanted = selected()?.frequency ?? 0;
   /** @type {(plots: ChannelPlots) => number} */
@@ -67,8 +68,8 @@ function connect() {
   });
 }
 
-onPress("channels", (frequency) => {
-  chosen = frequency;
+onPress("channels", (key) => {
+  chosen = key;
   showChannels(status, selected());
 });
 document.addEventListener("keydown", (event) => {

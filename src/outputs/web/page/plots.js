@@ -51,11 +51,12 @@ function line(pen, name, points) {
 }
 
 /**
+ * @param {string} id
  * @param {number[]} levels each 0 to 1
  * @returns {void}
  */
-function scrollWaterfall(levels) {
-  const canvas = byId("waterfall", HTMLCanvasElement);
+function scrollWaterfall(id, levels) {
+  const canvas = byId(id, HTMLCanvasElement);
   const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
   const row = new ImageData(levels.length, 1);
   levels.forEach((level, bin) => row.data.set([600 * (level - 0.45), 400 * (level - 0.12), 50 + 420 * Math.min(level, 0.95 - level), 255], 4 * bin));
@@ -64,35 +65,37 @@ function scrollWaterfall(levels) {
 }
 
 /**
+ * @param {{ spectrum: string, waterfall: string }} canvases their ids
  * @param {number[]} decibels
- * @param {Status} status
+ * @param {Radio} band
+ * @param {Channel[]} channels
  * @returns {void}
  */
-export function drawBand(decibels, { band, channels }) {
-  const { pen, width, height } = sheet("spectrum");
+export function drawBand(canvases, decibels, band, channels) {
+  const { pen, width, height } = sheet(canvases.spectrum);
   const floor = [...decibels].sort((a, b) => a - b)[decibels.length >> 2] - 8;
   const levels = decibels.map((level) => Math.min(1, Math.max(0, (level - floor) / RANGE)));
-  scrollWaterfall(levels);
-  if (band) {
-    const center = band.center ?? 0;
-    pen.textAlign = "center";
-    /** @type {(hertz: number) => number} */
-    const place = (hertz) => (0.5 + (hertz - center) / band.rate) * width;
-    const step = roundStep((LABEL_WIDTH / width) * band.rate);
-    for (let hertz = step * Math.ceil((center - 0.46 * band.rate) / step); hertz < center + 0.46 * band.rate; hertz += step) {
-      line(pen, "line", [[place(hertz), 0], [place(hertz), height - 16]]);
-      pen.fillStyle = colour("faint");
-      pen.fillText(band.center === null ? `${hertz / 1e3} kHz` : `${hertz / 1e6}`, place(hertz), height - 3);
-    }
-    for (const channel of channels.filter((one) => one.frequency !== null && one.modulation)) {
-      const x = place(Number(channel.frequency));
-      const span = Math.max(4, (12500 / band.rate) * width);
-      pen.fillStyle = colour(channel.control ? "control" : "good");
-      pen.fillText(channel.control ? "control" : channels.length > 8 ? "▼" : "voice", x, 13);
-      pen.globalAlpha = 0.18;
-      pen.fillRect(x - span / 2, 17, span, height - 33);
-      pen.globalAlpha = 1;
-    }
+  scrollWaterfall(canvases.waterfall, levels);
+
+  const center = band.center ?? 0;
+  pen.textAlign = "center";
+  /** @type {(hertz: number) => number} */
+  const place = (hertz) => (0.5 + (hertz - center) / band.rate) * width;
+  const step = roundStep((LABEL_WIDTH / width) * band.rate);
+  for (let hertz = step * Math.ceil((center - 0.46 * band.rate) / step); hertz < center + 0.46 * band.rate; hertz += step) {
+    line(pen, "line", [[place(hertz), 0], [place(hertz), height - 16]]);
+    pen.fillStyle = colour("faint");
+    pen.fillText(band.center === null ? `${hertz / 1e3} kHz` : `${hertz / 1e6}`, place(hertz), height - 3);
+  }
+  const inBand = channels.filter((one) => one.frequency !== null && one.modulation && Math.abs(one.frequency - center) < band.rate / 2);
+  for (const channel of inBand) {
+    const x = place(Number(channel.frequency));
+    const span = Math.max(4, (12500 / band.rate) * width);
+    pen.fillStyle = colour(channel.control ? "control" : "good");
+    pen.fillText(channel.control ? "control" : inBand.length > 8 ? "▼" : "voice", x, 13);
+    pen.globalAlpha = 0.18;
+    pen.fillRect(x - span / 2, 17, span, height - 33);
+    pen.globalAlpha = 1;
   }
   line(pen, "accent", levels.map((level, bin) => [(bin / levels.length) * width, (1 - level) * (height - 16)]));
 }

@@ -4,6 +4,7 @@ interface Talker { unit: number; name: string | null }
 
 interface CallFacts {
   id: number;
+  system_name: string | null;
   frequency: number | null;
   slot: number | null;
   talkgroup: number | null;
@@ -15,9 +16,14 @@ interface CallFacts {
   seconds: number;
 }
 
+interface OpenCall extends CallFacts { system: number }
+
+interface Radio { radio: number; rate: number; center: number | null; ppm: number | null }
+
 interface PastCall extends CallFacts { start_ms: number; audio: string | null }
 
 interface Channel {
+  system: number;
   frequency: number | null;
   control: boolean;
   modulation: "c4fm" | "cqpsk" | "lsm" | "h_dqpsk" | null;
@@ -28,6 +34,11 @@ interface Channel {
 }
 
 interface Site {
+  system: number;
+  found: boolean;
+  conventional: number[];
+  missed_calls: number;
+  missed_remedy: string | null;
   name: string | null;
   decoded: number | null;
   facts: {
@@ -58,9 +69,9 @@ interface Part {
 interface Status {
   type: "status";
   ended: boolean;
-  band: { rate: number; center: number | null } | null;
+  radios: Radio[];
   channels: Channel[];
-  calls: CallFacts[];
+  calls: OpenCall[];
   sites: Site[];
   blocks: Block[];
   health: { state: State; parts: Part[] };
@@ -68,4 +79,4 @@ interface Status {
 
 interface ChannelPlots { frequency: number | null; before: number[] | null; after: number[] | null; eye: number[] | null }
 
-interface Plots { type: "plots"; spectrum: number[] | null; channels: ChannelPlots[] }
+interface Plots { type: "plots"; spectra: (number[] | null)[]; channels: ChannelPlots[] }
