@@ -78,7 +78,7 @@ impl Session {
             outputs.push(Box::new(dashboard));
         }
 
-        let printer = Printer::new(&self.output, self.seconds)?;
+        let printer = Printer::new(&self.output, &self.systems, self.seconds)?;
         Ok(Audience { printer, outputs })
     }
 }

@@ -22,6 +22,9 @@ pub struct Args {
     /// A settings file, with any number of radios and systems; flags apply to the first of each
     #[arg(long, value_name = "TOML")]
     settings: Option<PathBuf>,
+    /// Find and record every site and conventional channel in the band, beside any that are named
+    #[arg(long)]
+    everything: bool,
     #[command(flatten)]
     receiver: ReceiverArgs,
     #[command(flatten)]
@@ -31,7 +34,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args, registry: &Registry) -> Result<()> {
-    let file = args.settings.as_deref().map(Settings::read).transpose()?.unwrap_or_default();
+    let mut file = args.settings.as_deref().map(Settings::read).transpose()?.unwrap_or_default();
+    file.everything |= args.everything;
     let mut settings = file.with_flags(args.radio, args.system)?;
     settings.out = args.out.or(settings.out);
     settings.output = args.output.over(settings.output);

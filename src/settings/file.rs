@@ -10,7 +10,7 @@ use p25flow_blocks::text::{logged, read_text};
 use serde::{Deserialize, Serialize};
 use unicode_normalization::UnicodeNormalization;
 
-use super::{Destination, OutputSettings, RadioSettings, SystemSettings, UNNAMED_SYSTEM, mistakes};
+use super::{Destination, OutputSettings, RadioSettings, SystemSettings, UNNAMED_SYSTEM, everything, mistakes};
 
 /// The newest format that this release reads.
 pub const VERSION: i64 = 1;
@@ -23,6 +23,8 @@ pub struct Settings {
     pub version: Option<i64>,
     /// The folder for recordings.
     pub out: Option<PathBuf>,
+    /// Whether to find and record every system in the band, beside those named.
+    pub everything: bool,
     pub output: OutputSettings,
     #[serde(rename = "radio")]
     pub radios: Vec<RadioSettings>,
@@ -68,6 +70,7 @@ impl Settings {
         }
         for system in &mut self.systems {
             paths.extend(&mut system.talkgroups);
+            paths.extend(&mut system.channels);
             paths.extend(&mut system.units);
             paths.extend(&mut system.band_plan);
         }
@@ -89,6 +92,9 @@ impl Settings {
         self.systems.resize(self.systems.len().max(1), SystemSettings::default());
         self.radios[0] = radio.over(self.radios[0].clone());
         self.systems[0] = system.over(self.systems[0].clone());
+        if self.everything {
+            everything::add(&mut self.systems)?;
+        }
 
         let mut names = BTreeSet::new();
         let several = self.systems.len() > 1;
@@ -96,8 +102,8 @@ impl Settings {
             let name = system_name(system.name.as_deref(), index);
             ensure!(names.insert(name.clone()), "two systems are named {name:?}; give each a `name` of its own");
             ensure!(
-                !several || !system.control.is_empty(),
-                "with several systems, each needs its `control` frequencies; {name:?} has none"
+                !several || system.has_frequencies() || system.is_everything,
+                "with several systems, each needs its `control` frequencies or `conventional` channels; {name:?} has none"
             );
             system.name = Some(name);
         }

@@ -3,6 +3,7 @@
 mod account;
 mod command_line;
 mod destination;
+mod everything;
 mod file;
 mod mistakes;
 mod output;

@@ -7,7 +7,7 @@ use clap::Args;
 use p25flow_blocks::{
     SystemPlan,
     recorder::{Catalogue, TalkgroupRange},
-    text::{Talkgroups, UnitNames, logged, read_band_plans},
+    text::{ListedChannel, Talkgroups, UnitNames, Warning, logged, read_band_plans, read_channels},
 };
 use p25flow_flowgraphs::Hertz;
 use serde::{Deserialize, Serialize};
@@ -18,7 +18,7 @@ use super::Account;
 /// The name of a system that has been given none.
 pub const UNNAMED_SYSTEM: &str = "p25";
 
-/// One trunked system. These are flags, and a `[[system]]` table of a settings file.
+/// One system. These are flags, and a `[[system]]` table of a settings file.
 #[derive(Args, Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[command(next_help_heading = "System")]
@@ -26,6 +26,19 @@ pub struct SystemSettings {
     /// Where the control channel may be; without it, the band is searched
     #[arg(long, value_name = "HZ", value_delimiter = ',')]
     pub control: Vec<Hertz>,
+    /// Channels that have no control channel
+    #[arg(long, value_name = "HZ", value_delimiter = ',')]
+    pub conventional: Vec<Hertz>,
+    /// Such channels with their names and NACs, as trunk-recorder keeps them
+    #[arg(long, value_name = "CSV")]
+    pub channels: Option<PathBuf>,
+    /// File the calls of the first --conventional channel under talkgroup 1, of the second under 2, and so on
+    #[arg(long)]
+    pub number_channels: bool,
+    /// Whether it stands for all the systems that are found in the band.
+    #[arg(skip)]
+    #[serde(skip)]
+    pub is_everything: bool,
     /// The system's short name, which names its folder [default: p25]
     #[arg(long = "system", value_name = "NAME")]
     pub name: Option<String>,
@@ -66,6 +79,9 @@ impl SystemSettings {
         }
         Self {
             control: either(self.control, file.control),
+            conventional: either(self.conventional, file.conventional),
+            channels: self.channels.or(file.channels),
+            number_channels: self.number_channels || file.number_channels,
             name: self.name.or(file.name),
             talkgroups: self.talkgroups.or(file.talkgroups),
             units: self.units.or(file.units),
@@ -75,6 +91,21 @@ impl SystemSettings {
             private_calls: self.private_calls.or(file.private_calls),
             ..file
         }
+    }
+
+    /// Whether it says where it is to be heard.
+    pub fn has_frequencies(&self) -> bool {
+        !self.control.is_empty() || !self.conventional.is_empty() || self.channels.is_some()
+    }
+
+    /// Its conventional channels, those of its file first, and the warnings about that file.
+    fn listed_channels(&self) -> Result<(Vec<ListedChannel>, Vec<Warning>)> {
+        let (mut channels, warnings) = self.channels.as_ref().map(read_channels).transpose()?.unwrap_or_default();
+        for (place, frequency) in (1..).zip(&self.conventional) {
+            let hertz = frequency.on_the_air().context("conventional")?.round() as u64;
+            channels.push(ListedChannel::new(hertz, self.number_channels.then_some(place)));
+        }
+        Ok((channels, warnings))
     }
 
     /// What the site follower needs.
@@ -87,6 +118,8 @@ impl SystemSettings {
         if let Some(path) = &self.band_plan {
             plan.band_plans = logged(read_band_plans(path)?);
         }
+        plan.conventional = logged(self.listed_channels()?).iter().map(|listed| listed.channel).collect();
+        plan.everything = self.is_everything;
         Ok(plan)
     }
 
@@ -109,6 +142,10 @@ impl SystemSettings {
         if let Some(path) = &self.units {
             catalogue.units = Arc::new(logged(UnitNames::read(path)?));
         }
+
+        // The plan has told of any bad rows.
+        let (channels, _warnings) = self.listed_channels()?;
+        catalogue.add_channels(channels);
         Ok(catalogue)
     }
 }

@@ -237,7 +237,7 @@ fn what_cannot_be_imported_is_refused_with_the_reason() {
     for (text, expected) in [
         ("{\n\"ver\": 2\n\"sources\": []}", "config.json:3: this is not JSON"),
         ("[1]", "it has no `systems`"),
-        (r#"{"systems": [{"type": "smartnet"}, 7]}"#, "no trunked P25 system"),
+        (r#"{"systems": [{"type": "smartnet"}, 7]}"#, "no P25 system"),
     ] {
         desk.write("config.json", text);
         let message = desk.refusal("import config.json new.toml");

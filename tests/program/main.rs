@@ -1,10 +1,13 @@
 //! The program, run as its users run it.
 
 mod calibration;
+mod changing_band;
 mod command;
 mod compose;
+mod conventional;
 mod decode;
 mod everyday;
+mod everything;
 mod faults;
 mod feeds;
 mod filters;
@@ -23,6 +26,7 @@ mod site;
 mod swap;
 mod taps;
 mod threads;
+mod town;
 mod trunk;
 mod vocoder_fec;
 mod web;

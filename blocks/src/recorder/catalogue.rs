@@ -1,10 +1,13 @@
 //! What the user has told of one system's talkgroups and units.
 
-use std::{collections::BTreeSet, sync::Arc};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    sync::Arc,
+};
 
 use p25flow_core::stream::Call;
 
-use crate::text::{Talkgroup, Talkgroups, UnitNames};
+use crate::text::{ListedChannel, Talkgroup, Talkgroups, UnitNames};
 
 /// The names in one system, and which of its calls are wanted.
 #[derive(Clone, Debug, Default)]
@@ -14,6 +17,8 @@ pub struct Catalogue {
     pub name: Option<String>,
     /// Talkgroup names. A priority below zero keeps a talkgroup from being recorded.
     pub talkgroups: Arc<Talkgroups>,
+    /// Conventional channels by their frequencies. What they say of a call goes before what its talkgroup does.
+    pub channels: Arc<BTreeMap<u64, ListedChannel>>,
     /// Unit names.
     pub units: Arc<UnitNames>,
     /// If not empty, only these talkgroups are recorded.
@@ -25,6 +30,27 @@ pub struct Catalogue {
 }
 
 impl Catalogue {
+    /// Adds conventional channels. Of two on one frequency, the first stands.
+    pub fn add_channels(&mut self, channels: impl IntoIterator<Item = ListedChannel>) {
+        for listed in channels {
+            Arc::make_mut(&mut self.channels).entry(listed.channel.frequency).or_insert(listed);
+        }
+    }
+
+    /// Files a group call on `frequency` under its channel's talkgroup, if that has one.
+    pub(super) fn renumber(&self, call: &mut Call, frequency: Option<u64>) {
+        let own = frequency.and_then(|frequency| self.channels.get(&frequency)?.talkgroup);
+        if own.is_some() && !call.unit_to_unit {
+            call.talkgroup = own;
+        }
+    }
+
+    /// The names of a call on `frequency`: its channel's, or else its talkgroup's.
+    pub fn names(&self, call: &Call, frequency: Option<u64>) -> Option<&Talkgroup> {
+        let own = frequency.and_then(|frequency| self.channels.get(&frequency)?.names.as_ref());
+        own.or_else(|| self.talkgroup(call))
+    }
+
     /// The list's entry for a call's talkgroup, or failing that for one patched under it.
     pub fn talkgroup(&self, call: &Call) -> Option<&Talkgroup> {
         talkgroups(call).filter(|_| !call.unit_to_unit).find_map(|id| self.talkgroups.get(id))

@@ -1,6 +1,7 @@
 //! The output folder: naming files, and putting them there whole.
 
 use std::{
+    collections::BTreeMap,
     fs::File,
     io::{self, Write},
     path::{Path, PathBuf},
@@ -32,6 +33,7 @@ pub(super) enum Content {
 pub(super) struct Folder {
     root: PathBuf,
     systems: Vec<Catalogue>,
+    found: BTreeMap<u8, Catalogue>,
     unnamed: Catalogue,
     calls: u64,
     /// Shows other runs that this one is here.
@@ -53,8 +55,14 @@ impl Folder {
             plain,
             "the output folder {root:?} needs a plainer name: at most {longest} bytes of UTF-8, without control characters"
         );
-        let mut folder =
-            Self { root: root.to_owned(), systems, unnamed: Catalogue::default(), calls: 0, _presence: None };
+        let mut folder = Self {
+            root: root.to_owned(),
+            systems,
+            found: BTreeMap::new(),
+            unnamed: Catalogue::default(),
+            calls: 0,
+            _presence: None,
+        };
         temporary(root, ".tmp").map_err(|error| folder.explain(error))?;
         folder._presence = File::open(root).ok().inspect(|presence| {
             if matches!(presence.try_lock(), Err(std::fs::TryLockError::WouldBlock)) {
@@ -83,7 +91,14 @@ impl Folder {
     }
 
     pub(super) fn catalogue(&self, system: u8) -> &Catalogue {
-        self.systems.get(usize::from(system)).unwrap_or(&self.unnamed)
+        self.found.get(&system).or(self.systems.get(usize::from(system))).unwrap_or(&self.unnamed)
+    }
+
+    /// Files the calls of `system` under `name` from now on.
+    pub(super) fn add_found(&mut self, system: u8, name: &str) {
+        let mut catalogue = self.systems.last().cloned().unwrap_or_default();
+        catalogue.name = Some(name.to_owned());
+        self.found.insert(system, catalogue);
     }
 
     pub(super) fn explain(&self, error: io::Error) -> anyhow::Error {

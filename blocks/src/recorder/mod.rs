@@ -48,7 +48,8 @@ pub type Recorder = StageBlock<CallWriter>;
 impl Recorder {
     /// A recorder into the folder `out`, which also finishes what a killed run left there.
     ///
-    /// `systems` has a catalogue for each system; one that is missing has no names and allows all. `start` is when the
+    /// `systems` has a catalogue for each system; one that is missing has no names and allows all. Systems that are
+    /// found take the lists of the last, under their own names. `start` is when the
     /// input began, if it is a recording that says; otherwise calls are timed by the wall clock.
     pub fn new(out: &Path, systems: Vec<Catalogue>, start: Option<DateTime<Utc>>) -> Result<Self> {
         match start {
@@ -98,6 +99,10 @@ impl CallWriter {
 
     /// Returns whether the event should be passed on.
     fn take(&mut self, event: &mut Event) -> bool {
+        if let Heard::SystemFound(found) = &event.heard {
+            self.folder.add_found(event.system, &found.name);
+        }
+
         let (channel, header) = (event.channel(), Event::new(event.time, event.slot, Heard::default()));
         let (system, frequency) = (event.system, event.frequency);
         let (catalogue, mut outcome) = (self.folder.catalogue(system), Ok(()));
@@ -105,7 +110,8 @@ impl CallWriter {
         let waited = if event.vote.is_some() { Voter::DELAY } else { Time(0) };
         let passes = match &mut event.heard {
             Heard::CallActive(call) | Heard::Call(call) => {
-                call.talkgroup_tag = catalogue.talkgroup(call).map(|talkgroup| Text::new(&talkgroup.alpha_tag));
+                catalogue.renumber(call, frequency);
+                call.talkgroup_tag = catalogue.names(call, frequency).map(|talkgroup| Text::new(&talkgroup.alpha_tag));
                 let recording = self
                     .open
                     .entry(channel)

@@ -117,7 +117,8 @@ impl CallRecord {
     pub(super) fn new(call: &Call, transmissions: &[Transmission], place: Place, catalogue: &Catalogue) -> Self {
         let millis = |time: Time| place.epoch.timestamp_millis() + (time.seconds() * 1000.0).round() as i64;
         let seconds = |frames: u32| f64::from(frames) / 50.0;
-        let (freq, entry) = (place.frequency.unwrap_or(0), catalogue.talkgroup(call).cloned().unwrap_or_default());
+        let (freq, entry) =
+            (place.frequency.unwrap_or(0), catalogue.names(call, place.frequency).cloned().unwrap_or_default());
         let level = |decibels: f32| call.signal.modulation.map_or(UNSET, |_| decibels.round() as i32);
         let frequency = |over: &Transmission| FrequencyEntry {
             freq,

@@ -1,6 +1,7 @@
 //! Users' text files, however they were saved: settings, talkgroup lists, unit names and band plans.
 
 mod band_plans;
+mod channels;
 mod decode;
 mod numbers;
 mod report;
@@ -10,6 +11,7 @@ mod talkgroups;
 mod unit_names;
 
 pub use band_plans::read_band_plans;
+pub use channels::{ListedChannel, read_channels};
 pub(crate) use decode::decode;
 pub use decode::{Decoded, read_text};
 pub(crate) use report::printable;

@@ -25,7 +25,7 @@ pub(super) fn real(cell: &str) -> Option<f64> {
 }
 
 /// Without the marks that make a spreadsheet keep a cell as text.
-fn bare(cell: &str) -> &str {
+pub(super) fn bare(cell: &str) -> &str {
     cell.trim_start_matches(['=', '\'']).trim_matches('"')
 }
 

@@ -294,6 +294,10 @@ impl Stage for CallTracker {
                         output.push(*event);
                     }
                 }
+                Heard::SystemFound(_) => {
+                    self.patches.retain(|&(system, _), _| system != event.system);
+                    output.push(*event);
+                }
                 Heard::Patch { supergroup, members } => {
                     self.patches.insert((event.system, supergroup.into()), members);
                     self.patches.retain(|_, members| !members.is_empty());

@@ -59,9 +59,11 @@ impl Stage for Vocoder {
                     self.channels.extract_if(event.channel().carrier(), idle).for_each(drop);
                     output.push(Event { time, ..*event });
                 }
-                Heard::Grant(_) | Heard::Patch { .. } | Heard::Radio { .. } | Heard::Missed { .. } => {
-                    output.push(*event)
-                }
+                Heard::Grant(_)
+                | Heard::Patch { .. }
+                | Heard::Radio { .. }
+                | Heard::Missed { .. }
+                | Heard::SystemFound(_) => output.push(*event),
                 _ => self
                     .channels
                     .entry(event.channel())

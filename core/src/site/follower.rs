@@ -61,6 +61,11 @@ impl Follower {
         &self.carriers.tunings.open
     }
 
+    /// What the site has said of itself.
+    pub(super) fn summary(&self) -> SiteSummary {
+        self.site.summary()
+    }
+
     /// Takes the advice that has gathered.
     pub fn advice(&mut self) -> Vec<Advice> {
         self.adviser.take()

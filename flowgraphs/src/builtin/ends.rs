@@ -8,7 +8,7 @@ use p25flow_blocks::{
     DibitSource, EventSink, Recorder, SampleSink, SampleSource, VoiceSource,
     input::{Channel, Format, Hints, Input, SampleWriter},
     recorder::{Catalogue, TalkgroupRange},
-    text::{Talkgroups, UnitNames, logged},
+    text::{Talkgroups, UnitNames, logged, read_channels},
 };
 use p25flow_core::stream::{Event, Symbols};
 
@@ -86,6 +86,9 @@ fn catalogue(setup: &Setup) -> Result<Catalogue> {
     if let Some(path) = setup.optional::<PathBuf>("talkgroups")? {
         catalogue.talkgroups = Arc::new(logged(Talkgroups::read(path)?));
     }
+    if let Some(path) = setup.optional::<PathBuf>("channels")? {
+        catalogue.add_channels(logged(read_channels(path)?));
+    }
     if let Some(path) = setup.optional::<PathBuf>("units")? {
         catalogue.units = Arc::new(logged(UnitNames::read(path)?));
     }
@@ -103,6 +106,7 @@ pub(super) fn sinks() -> Vec<BlockType> {
         .parameter("out", PathBuf::from("calls"), "The folder.")
         .optional::<String>("system", "With a name, calls go in `NAME/YEAR/MONTH/DAY/` under the folder.")
         .optional::<PathBuf>("talkgroups", "A CSV file of talkgroup names.")
+        .optional::<PathBuf>("channels", "A CSV file of conventional channels, for their names and numbers.")
         .optional::<PathBuf>("units", "A CSV file of unit names.")
         .parameter(
             "allow",

@@ -6,11 +6,11 @@ use anyhow::{Context as _, Result};
 use futuresdr::{num_complex::Complex32, runtime::Flowgraph};
 use p25flow_blocks::{
     CarrierChain, Channelizer, SiteFollower, SystemPlan,
-    text::{logged, read_band_plans},
+    text::{logged, read_band_plans, read_channels},
 };
 use p25flow_core::{
     dsp::SpectrumHistory,
-    site::Band,
+    site::{Band, ConventionalChannel},
     stream::{Event, Time},
 };
 
@@ -75,6 +75,13 @@ fn site_follower(setup: &mut Setup) -> Result<SiteFollower> {
     if let Some(path) = setup.optional::<PathBuf>("band_plan")? {
         plan.band_plans = logged(read_band_plans(path)?);
     }
+    if let Some(path) = setup.optional::<PathBuf>("channels")? {
+        plan.conventional.extend(logged(read_channels(path)?).iter().map(|listed| listed.channel));
+    }
+    for frequency in setup.get::<Vec<Hertz>>("conventional")? {
+        plan.conventional.push(ConventionalChannel::new(frequency.on_the_air()?.round() as u64, None));
+    }
+    plan.everything = setup.get("everything")?;
     let systems = setup.context.systems.clone().unwrap_or(vec![plan]);
 
     let chain = carrier_chain(setup)?;
@@ -100,8 +107,11 @@ pub(super) fn types() -> Vec<BlockType> {
             .parameter(
                 "control",
                 Vec::<Hertz>::new(),
-                "Where the control channel may be; if empty, the band is searched.",
+                "Where the control channel may be; if it is given nothing else to do, the band is searched.",
             )
+            .parameter("conventional", Vec::<Hertz>::new(), "Channels that have no control channel.")
+            .optional::<PathBuf>("channels", "A CSV file of such channels, each with the NAC that is wanted.")
+            .parameter("everything", false, "Also find and follow every other site and conventional channel.")
             .optional::<PathBuf>("band_plan", "A CSV file of band plans, to use in place of those announced.")
             .optional::<PathBuf>(
                 "receiver",

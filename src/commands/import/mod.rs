@@ -1,5 +1,6 @@
 //! `p25flow import`: a trunk-recorder config.json as our settings.
 
+mod conventional;
 mod plugins;
 mod restrictions;
 mod section;
@@ -62,7 +63,7 @@ fn convert(mut top: Section) -> Result<Settings> {
     let mut settings = Settings { version: Some(VERSION), out: top.path("captureDir"), ..Settings::default() };
     settings.radios = sources::radios(sources);
     let unpublished = systems::add(systems, &mut top, &mut settings);
-    ensure!(!settings.systems.is_empty(), "it has no trunked P25 system, and `p25flow trunk` follows no other kind");
+    ensure!(!settings.systems.is_empty(), "it has no P25 system, and `p25flow trunk` follows no other kind");
     if settings.radios.is_empty() {
         top.note("no source was carried over; name an input on the command line, or add a [[radio]]");
     }

@@ -99,7 +99,8 @@ pub(super) fn limit_recording(section: &mut Section, system: &mut SystemSettings
         section.note("no talkgroup could be read from its list; if any has a Mode that ends in E, add it to `deny`");
     }
 
-    if listed_only {
+    // Every channel of a channel file is a known one.
+    if listed_only && system.channels.is_none() {
         system.allow = list.iter().map(|(id, _)| id.into()).collect();
         if system.allow.is_empty() {
             return Err("recordUnknown is off, and there is no list of talkgroups to take `allow` from".to_owned());

@@ -10,6 +10,9 @@ use anyhow::Result;
 use p25flow_flowgraphs::Hertz;
 use serde_json::{Map, Value};
 
+/// Hertz; a channel below this was written in megahertz.
+const LOWEST_CHANNEL: f64 = 1e6;
+
 /// The file being imported.
 pub(super) struct Config {
     /// Where trunk-recorder is usually run, and so where its relative paths start.
@@ -135,6 +138,13 @@ impl<'a> Section<'a> {
             Some(Value::Array(items)) => items,
             other => Vec::from_iter(other),
         }
+    }
+
+    /// The list under `key`, if it has frequencies and nothing else.
+    pub(super) fn frequencies(&mut self, key: &str) -> Option<Vec<Hertz>> {
+        let in_hertz = |number: f64| Hertz(if number < LOWEST_CHANNEL { (number * 1e6).round() } else { number });
+        let all: Option<Vec<Hertz>> = self.list(key).iter().map(|value| number(value).map(in_hertz)).collect();
+        all.filter(|all| !all.is_empty())
     }
 
     /// The objects in a list, without those that are switched off.

@@ -2,17 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use p25flow_flowgraphs::Hertz;
-
 use super::{
-    Section,
+    Section, conventional,
     restrictions::{self, BROADCASTIFY, Lists, OPENMHZ},
-    section::number,
 };
 use crate::settings::{Account, CommandLine, Settings, SystemSettings};
-
-/// Hertz; a control channel below this was written in megahertz.
-const LOWEST_CHANNEL: f64 = 1e6;
 
 /// Adds the systems. Returns the names of those that may have no uploads, since a restriction of theirs is lost.
 pub(super) fn add(systems: Vec<Section>, top: &mut Section, settings: &mut Settings) -> Vec<String> {
@@ -106,17 +100,18 @@ fn common_script(mut scripts: Vec<Option<CommandLine>>, top: &mut Section) -> Op
 
 /// An error finishes a sentence that begins with the system's name.
 fn system(section: &mut Section, name: &str, settings: &Settings) -> Result<SystemSettings, &'static str> {
-    match section.text("type").unwrap_or_default().to_lowercase().as_str() {
-        "p25" => {}
-        "conventionalp25" => return Err("is conventional P25; `p25flow decode` receives one such channel"),
+    let kind = match section.text("type").unwrap_or_default().to_lowercase().as_str() {
+        "p25" => {
+            let control = section.frequencies("control_channels");
+            let control = control.ok_or("needs control_channels, as a list of numbers")?;
+            SystemSettings { control, ..SystemSettings::default() }
+        }
+        "conventionalp25" => conventional::system(section)?,
         "smartnet" => return Err("is a SmartNet system, and p25flow receives only P25"),
         "conventional" => return Err("is analog, and p25flow receives only P25"),
-        _ => return Err("is not of type p25"),
-    }
-    let channel = |value| number(value).map(|hertz| if hertz < LOWEST_CHANNEL { (hertz * 1e6).round() } else { hertz });
-    let channels = section.list("control_channels");
-    let control: Option<Vec<Hertz>> = channels.iter().map(|value| channel(value).map(Hertz)).collect();
-    let control = control.filter(|all| !all.is_empty()).ok_or("needs control_channels, as a list of numbers")?;
+        _ => return Err("is not of type p25 or conventionalP25"),
+    };
+
     let is_free = |name: &String| settings.systems.iter().all(|system| system.name.as_ref() != Some(name));
     let own_name = [name.to_owned()].into_iter().chain((2..).map(|count| format!("{name}-{count}"))).find(is_free);
     if let Some(own_name) = own_name.as_ref().filter(|own_name| *own_name != name) {
@@ -124,11 +119,10 @@ fn system(section: &mut Section, name: &str, settings: &Settings) -> Result<Syst
     }
     Ok(SystemSettings {
         name: own_name,
-        control,
         talkgroups: section.file("talkgroupsFile"),
         units: section.file("unitTagsFile"),
         band_plan: section.file("customFrequencyTableFile"),
-        ..SystemSettings::default()
+        ..kind
     })
 }
 

@@ -3,6 +3,7 @@
 pub mod json;
 mod news;
 mod summary;
+mod system_names;
 mod text;
 
 use anyhow::{Result, ensure};
@@ -10,9 +11,10 @@ use indicatif::ProgressBar;
 pub use news::News;
 use p25flow_core::stream::{Event, Heard, Time};
 pub use summary::Summary;
+pub use system_names::SystemNames;
 
 use crate::{
-    settings::{Destination, OutputSettings},
+    settings::{Destination, OutputSettings, SystemSettings},
     terminal,
 };
 
@@ -26,6 +28,7 @@ pub struct Printer {
     /// Whether standard output is taken by audio.
     aside: bool,
     news: News,
+    names: SystemNames,
     summary: Summary,
     bar: Option<ProgressBar>,
     lines: Vec<u8>,
@@ -33,7 +36,7 @@ pub struct Printer {
 
 impl Printer {
     /// A printer for an input that lasts so many `seconds`, if that is known.
-    pub fn new(settings: &OutputSettings, seconds: Option<f64>) -> Result<Self> {
+    pub fn new(settings: &OutputSettings, systems: &[SystemSettings], seconds: Option<f64>) -> Result<Self> {
         let json = settings.json;
         let aside = settings.listen == Some(Destination::StandardOutput);
         ensure!(
@@ -49,6 +52,7 @@ impl Printer {
             frames: settings.frames,
             aside,
             news: News::default(),
+            names: SystemNames::new(systems),
             summary: Summary::default(),
             bar,
             lines: Vec::new(),
@@ -58,6 +62,7 @@ impl Printer {
     pub fn hear(&mut self, events: &[Event]) -> Result<()> {
         for event in events {
             self.summary.count(event);
+            self.names.hear(event);
             if let (Heard::Tick(signal), Some(bar)) = (&event.heard, &self.bar)
                 && *signal != Default::default()
                 && event.time.0 > bar.position()
@@ -66,7 +71,7 @@ impl Printer {
             }
             if self.news.is_news(event) || self.frames {
                 let line = if self.json {
-                    json::of(event).map(|object| object.to_string())
+                    self.names.json(event).map(|object| object.to_string())
                 } else {
                     text::of(event, self.frames)
                 };

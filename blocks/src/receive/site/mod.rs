@@ -2,7 +2,10 @@
 
 mod carrier;
 mod control_health;
+mod conventional;
 mod crew;
+mod everything;
+mod found;
 mod intake;
 mod phase_watch;
 mod plan;

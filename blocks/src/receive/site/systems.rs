@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, btree_map::Entry};
 use anyhow::Result;
 use p25flow_core::{
     dsp::SpectrumHistory,
-    site::Band,
+    site::{Band, Census},
     stream::{Event, Identity, Time},
     transmit::SiteLayout,
 };
@@ -13,6 +13,8 @@ use rayon::prelude::*;
 
 use super::{
     carrier::{Carrier, CarrierChain},
+    conventional::Conventional,
+    everything::Everything,
     phase_watch::PhaseWatch,
     plan::SystemPlan,
     trunked::Trunked,
@@ -58,7 +60,15 @@ impl Systems {
 
         let mut systems = Vec::new();
         for (number, plan) in (0..=u8::MAX).zip(plans) {
-            systems.push(System::new(Box::new(Trunked::new(number, plan, bands)?)));
+            if plan.is_trunked() {
+                systems.push(System::new(Box::new(Trunked::new(number, plan, bands)?)));
+            }
+            if !plan.conventional.is_empty() {
+                systems.push(System::new(Box::new(Conventional::new(number, plan, bands)?)));
+            }
+        }
+        if plans.iter().any(|plan| plan.everything) {
+            systems.push(System::new(Box::new(Everything::new(plans.len(), bands))));
         }
 
         let ended = vec![false; bands.len()];
@@ -80,10 +90,15 @@ impl Systems {
 
     /// Receives what `band` has gained. The events are the same on any number of threads.
     pub(super) fn step(&mut self, band: usize, output: &mut Vec<Event>) -> Result<()> {
+        self.share_census();
+
+        let mut found = Vec::new();
         for system in &mut self.systems {
             system.watcher.advance(band, &self.histories, output);
             system.next_turn = 0;
+            found.extend(system.watcher.take_new());
         }
+        self.systems.extend(found.into_iter().map(System::new));
 
         // One carrier can bring the grant of another, which then catches up within the same step.
         while self.run_carriers(band, output)? {}
@@ -97,9 +112,28 @@ impl Systems {
             }
             system.watcher.review();
         }
+        self.drop_gone(output);
 
         self.watch_phases(now, all_ended, output);
         Ok(())
+    }
+
+    fn share_census(&mut self) {
+        let mut census = Census::default();
+        for system in &self.systems {
+            system.watcher.report(&mut census);
+        }
+        for system in &mut self.systems {
+            system.watcher.learn(&census);
+        }
+    }
+
+    fn drop_gone(&mut self, output: &mut Vec<Event>) {
+        for mut system in self.systems.extract_if(.., |system| system.watcher.is_over()) {
+            for (band, history) in self.histories.iter().enumerate() {
+                system.close_carriers(band, history.now(), true, output);
+            }
+        }
     }
 
     /// Runs the carriers of `band` that have not had their turn. Returns whether there were any.

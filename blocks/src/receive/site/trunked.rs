@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use anyhow::{Result, ensure};
 use p25flow_core::{
     dsp::SpectrumHistory,
-    site::{Band, Follower, Tuning, find_carriers},
+    site::{Band, Census, Follower, Tuning, find_carriers},
     stream::{Event, Time},
 };
 
@@ -16,6 +16,8 @@ const SCANNED_SPECTRA: usize = 16;
 
 pub(super) struct Trunked {
     follower: Follower,
+    /// The frequencies that the user named.
+    control: Vec<u64>,
     health: ControlHealth,
 }
 
@@ -32,11 +34,15 @@ impl Trunked {
         }
 
         let name = plan.name.clone().unwrap_or_else(|| format!("of system {number}"));
-        Ok(Self { follower, health: ControlHealth::new(name) })
+        Ok(Self { follower, control: plan.control.clone(), health: ControlHealth::new(name) })
     }
 }
 
 impl Watcher for Trunked {
+    fn report(&self, census: &mut Census) {
+        census.add_named(&self.follower, &self.control);
+    }
+
     fn advance(&mut self, band: usize, histories: &[SpectrumHistory], output: &mut Vec<Event>) {
         let scan = |band: usize| find_carriers(&histories[band].powers(SCANNED_SPECTRA), histories[band].rate());
         self.follower.advance(band, histories[band].now(), scan, output);

@@ -4,14 +4,25 @@ use std::collections::BTreeMap;
 
 use p25flow_core::{
     dsp::SpectrumHistory,
-    site::Tuning,
+    site::{Census, Tuning},
     stream::{Event, Time},
 };
 
 /// Asks for carriers, and passes on those of their events that count.
 pub(super) trait Watcher: Send {
+    /// Tells the other watchers what it has, before a step.
+    fn report(&self, census: &mut Census);
+
+    /// Learns what all have reported.
+    fn learn(&mut self, _census: &Census) {}
+
     /// Lets time pass in `band`, up to the present of its history.
     fn advance(&mut self, band: usize, histories: &[SpectrumHistory], output: &mut Vec<Event>);
+
+    /// Takes the watchers of the systems that it has found.
+    fn take_new(&mut self) -> Vec<Box<dyn Watcher>> {
+        Vec::new()
+    }
 
     /// The carriers to receive now, each under a number that is higher than any before it.
     fn tunings(&self) -> &BTreeMap<u64, Tuning>;
@@ -26,8 +37,13 @@ pub(super) trait Watcher: Send {
     fn close(&mut self, number: u64, now: Time, output: &mut Vec<Event>);
 
     /// The input has ended.
-    fn finish(&mut self, now: Time, output: &mut Vec<Event>);
+    fn finish(&mut self, _now: Time, _output: &mut Vec<Event>) {}
 
     /// Tells the user what has gathered during a step.
-    fn review(&mut self);
+    fn review(&mut self) {}
+
+    /// Whether its system has gone, so that its carriers are to be closed and it is to be dropped.
+    fn is_over(&self) -> bool {
+        false
+    }
 }

@@ -3,7 +3,7 @@
 //! The [`Channelizer`] turns the band into a stream of spectra. A [`ChannelExtractor`] takes one channel from them with
 //! a small inverse FFT, so each further carrier costs little, and can start in the past that a [`SpectrumHistory`] keeps.
 
-use std::{collections::VecDeque, sync::Arc};
+use std::{collections::VecDeque, ops::Range, sync::Arc};
 
 use num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
@@ -210,6 +210,40 @@ impl SpectrumHistory {
         }
         powers.rotate_right(self.plan.wide / 2);
         powers
+    }
+
+    /// Hertz between bins.
+    pub(crate) fn bin_spacing(&self) -> f64 {
+        self.plan.rate / self.plan.wide as f64
+    }
+
+    /// The offset of the first bin within `offsets`, and the power of each over the last tenth of a second, on no
+    /// particular scale. The spectra are windowed, so that a strong carrier does not hide weak ones.
+    pub(crate) fn recent_powers(&self, offsets: Range<f64>) -> (f64, Vec<f32>) {
+        const SPECTRA: usize = 4;
+        const STRIDE: usize = 3;
+
+        let wide = self.plan.wide as i64;
+        let bin_at = |offset: f64| ((offset / self.bin_spacing()).round() as i64).clamp(1 - wide / 2, wide / 2 - 1);
+        let first = bin_at(offsets.start);
+        let mut powers = vec![0.0; (bin_at(offsets.end) - first).max(0) as usize];
+
+        // The window takes in one more bin on either side.
+        let count = powers.len() + 2;
+        let lowest = (first - 1).rem_euclid(wide) as usize;
+        let unwrapped = count.min(self.plan.wide - lowest);
+        let mut bins = Vec::with_capacity(count);
+
+        for spectrum in self.spectra.iter().rev().skip(1).step_by(STRIDE).take(SPECTRA) {
+            bins.clear();
+            bins.extend(spectrum[lowest..][..unwrapped].iter().map(|&bin| unpack(bin)));
+            bins.extend(spectrum[..count - unwrapped].iter().map(|&bin| unpack(bin)));
+
+            for (power, near) in powers.iter_mut().zip(bins.windows(3)) {
+                *power += (near[1] - (near[0] + near[2]) * 0.5).norm_sqr();
+            }
+        }
+        (first as f64 * self.bin_spacing(), powers)
     }
 
     /// Starts a channel `offset` hertz above the band's centre, from time `from` or as near it as is kept.

@@ -14,7 +14,7 @@ use tokio::sync::mpsc;
 
 use super::Feed;
 use crate::{
-    outputs::report::{News, json},
+    outputs::report::{News, SystemNames},
     settings::{OutputSettings, Secret, SystemSettings, UNNAMED_SYSTEM, secret},
 };
 
@@ -27,8 +27,9 @@ const LONGEST_LEVEL: usize = 64;
 pub(super) struct Publisher {
     part: Part,
     receiver: String,
-    /// Each system's topic, without the type.
-    topics: Vec<String>,
+    /// The start of every topic.
+    root: String,
+    names: SystemNames,
     news: News,
     messages: Option<mpsc::Sender<Message>>,
     link: JoinHandle<bool>,
@@ -53,22 +54,20 @@ impl Publisher {
         let host_name = || gethostname::gethostname().to_string_lossy().into_owned();
         let receiver = settings.mqtt_name.clone().unwrap_or_else(host_name);
         let root = format!("{}/{}", broker.prefix, level(&receiver));
-
-        let name = |index: usize| systems.get(index).and_then(|system| system.name.as_deref());
-        let topic = |index| format!("{root}/{}", level(name(index).unwrap_or(UNNAMED_SYSTEM)));
-        let topics = (0..systems.len().max(1)).map(topic).collect();
+        let names = SystemNames::new(systems);
 
         let (messages, waiting) = mpsc::channel(MOST_WAITING);
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
         let part = health.add(PartKind::Feed, &broker.to_string());
-        let link = Link::new(broker, root, waiting, health.clone(), part.clone());
+        let link = Link::new(broker, root.clone(), waiting, health.clone(), part.clone());
         let link = std::thread::spawn(move || runtime.block_on(link.run()));
-        Ok(Self { part, receiver, topics, news: News::default(), messages: Some(messages), link, dropped: 0 })
+        Ok(Self { part, receiver, root, names, news: News::default(), messages: Some(messages), link, dropped: 0 })
     }
 
     fn message(&self, event: &Event) -> Option<Message> {
-        let mut object = json::of(event)?;
-        let topic = format!("{}/{}", self.topics.get(usize::from(event.system))?, object["type"].as_str()?);
+        let mut object = self.names.json(event)?;
+        let system = level(self.names.get(event.system).unwrap_or(UNNAMED_SYSTEM));
+        let topic = format!("{}/{system}/{}", self.root, object["type"].as_str()?);
         object["receiver"] = self.receiver.as_str().into();
         object["unix_time"] = (chrono::Utc::now().timestamp_millis() as f64 / 1000.0).into();
         Some(Message { topic, payload: object.to_string(), retained: false })
@@ -77,6 +76,7 @@ impl Publisher {
 
 impl Feed for Publisher {
     fn hear(&mut self, event: &Event) {
+        self.names.hear(event);
         if !self.news.is_news(event) {
             return;
         }

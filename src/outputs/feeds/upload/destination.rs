@@ -41,6 +41,8 @@ pub struct Destination {
     service: Service,
     /// Which of our systems it takes.
     source: usize,
+    /// Whether it takes all the systems that are found, which are numbered after `source`.
+    pub(super) takes_found: bool,
     pub(super) url: Uri,
     pub(super) key: Secret,
     /// The service's name or number for the system.
@@ -66,7 +68,8 @@ pub fn destinations(output: &OutputSettings, systems: &[SystemSettings]) -> Resu
                 secret::RDIO_KEY
             );
             account.system.get_or_insert(output.rdio_system.unwrap_or(1).saturating_add(index as u32));
-            all.push(Destination::new(Service::Rdio, index, account)?);
+            let destination = Destination::new(Service::Rdio, index, account)?;
+            all.push(Destination { takes_found: system.is_everything, ..destination });
         }
         if let Some(mut account) = system.openmhz.clone() {
             account.url.get_or_insert(openmhz::URL.to_owned().into());
@@ -106,13 +109,14 @@ impl Destination {
 
         let allow = TalkgroupRange::expand(&account.allow);
         let deny = TalkgroupRange::expand(&account.deny);
-        Ok(Self { service, source, url, key, system, allow, deny })
+        Ok(Self { service, source, takes_found: false, url, key, system, allow, deny })
     }
 
     /// The services file calls by talkgroup, so they have no place for any other kind.
     pub(super) fn wants(&self, system: u8, call: &Call) -> bool {
         let listed = |group: u32| (self.allow.is_empty() || self.allow.contains(&group)) && !self.deny.contains(&group);
-        usize::from(system) == self.source && !call.unit_to_unit && call.talkgroup.is_some_and(listed)
+        let is_ours = usize::from(system) == self.source || self.takes_found && usize::from(system) > self.source;
+        is_ours && !call.unit_to_unit && call.talkgroup.is_some_and(listed)
     }
 
     pub(super) fn send(&self, client: &Client, recording: &Recording) -> Result<(), Failure> {
@@ -130,7 +134,8 @@ impl Destination {
 
     /// Names the server too, so that runs which share a folder never send each other's calls astray.
     pub(super) fn queue_name(&self) -> String {
-        let name = format!("{}-{}-{}{}", self.service.names().0, self.system, self.server(), self.url.path());
+        let system = if self.takes_found { "found" } else { &self.system };
+        let name = format!("{}-{system}-{}{}", self.service.names().0, self.server(), self.url.path());
         let safe = |c: char| if c.is_ascii_alphanumeric() || "-.".contains(c) { c } else { '_' };
         name.chars().map(safe).take(LONGEST_NAME).collect()
     }
@@ -145,6 +150,7 @@ impl Destination {
 
 impl fmt::Display for Destination {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} at {} (system {})", self.service.names().1, self.server(), self.system)
+        let system = if self.takes_found { "systems found".to_owned() } else { format!("system {}", self.system) };
+        write!(f, "{} at {} ({system})", self.service.names().1, self.server())
     }
 }

@@ -1,5 +1,6 @@
 //! Rdio Scanner's call upload.
 
+use crc::{CRC_32_ISO_HDLC, Crc};
 use serde_json::{Value, json};
 
 use super::{Client, Destination, Failure, Recording, client::Attachment};
@@ -7,6 +8,12 @@ use super::{Client, Destination, Failure, Recording, client::Attachment};
 /// People give both the server's address and the whole endpoint.
 pub(super) fn endpoint(base: &str) -> String {
     if base.ends_with("/call-upload") { base.to_owned() } else { format!("{base}/api/call-upload") }
+}
+
+/// A found system's number, which is the same in every run and far above those that people choose.
+fn number_of(name: &str) -> u32 {
+    const FIRST: u32 = 1_000_000_000;
+    FIRST + Crc::<u32>::new(&CRC_32_ISO_HDLC).checksum(name.as_bytes()) % FIRST
 }
 
 pub(super) fn send(to: &Destination, client: &Client, recording: &Recording) -> Result<(), Failure> {
@@ -21,9 +28,10 @@ pub(super) fn send(to: &Destination, client: &Client, recording: &Recording) -> 
             "spikeCount": over.spike_count,
         })
     });
+    let system = if to.takes_found { number_of(&record.short_name).to_string() } else { to.system.clone() };
     let mut fields = vec![
         ("key", to.key.reveal().to_owned()),
-        ("system", to.system.clone()),
+        ("system", system),
         ("systemLabel", record.short_name.clone()),
         ("dateTime", record.start_time.to_string()),
         ("talkgroup", record.talkgroup.to_string()),
