@@ -9,7 +9,11 @@ use std::{
 use anyhow::{Context as _, Result};
 use chrono::{DateTime, Utc};
 use futuresdr::runtime::{__private::KernelInterface, BlockId, Flowgraph, dev::Kernel};
-use p25flow_blocks::{SystemPlan, WriteItems, input::Input, recorder::Catalogue};
+use p25flow_blocks::{
+    SystemPlan, WriteItems,
+    input::{Input, Tuner},
+    recorder::Catalogue,
+};
 use p25flow_core::{
     dsp::SearchRange,
     stream::{Event, Phase},
@@ -81,6 +85,8 @@ pub struct Context {
     pub inputs: BTreeMap<String, Input>,
     /// For a `site_follower`, the systems to follow, in place of the one that its parameters describe.
     pub systems: Option<Vec<SystemPlan>>,
+    /// For a `site_follower`, the tuner of each input whose radio it may tune to the calls.
+    pub tuners: Vec<Option<Tuner>>,
     /// For a `recorder`, the catalogue of each system, in place of the one that its parameters describe.
     pub catalogues: Option<Vec<Catalogue>>,
     /// Told each block's name, and what is known of its output, as it is made.

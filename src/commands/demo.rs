@@ -59,7 +59,8 @@ pub fn run(args: Args, registry: &Registry) -> Result<()> {
     };
     let settings = Settings { out: Some(args.out), output: args.output, ..Settings::default() }
         .with_flags(Default::default(), system)?;
-    let mut session = trunk::session(&settings, vec![Input { description, reader: Reader::Iq(Box::new(air)) }])?;
+    let mut session =
+        trunk::session(&settings, settings.plans()?, vec![Input { description, reader: Reader::Iq(Box::new(air)) }])?;
     for catalogue in session.context.catalogues.iter_mut().flatten() {
         catalogue.talkgroups =
             Arc::new(p25flow_blocks::text::Talkgroups::parse(TALKGROUPS, "the demo's talkgroups".as_ref())?.0);

@@ -18,7 +18,7 @@ const GLANCE: Duration = Duration::from_millis(50);
 /// One input for each of `settings`, or `None` if the user gave up waiting for a pipe.
 pub fn open_all(settings: &[RadioSettings]) -> Result<Option<Vec<Input>>> {
     process::note_signals()?;
-    let (mut radios, others): (Vec<_>, Vec<_>) = settings.iter().enumerate().partition(|(_, input)| is_radio(input));
+    let (mut radios, others): (Vec<_>, Vec<_>) = settings.iter().enumerate().partition(|(_, input)| input.is_radio());
     let Some(mut inputs) = open_together(&others)? else { return Ok(None) };
 
     // A radio that would take any dongle goes last, so that it leaves the others theirs.
@@ -53,8 +53,4 @@ fn open_together(settings: &[(usize, &RadioSettings)]) -> Result<Option<BTreeMap
 
 fn name(settings: &RadioSettings) -> &str {
     settings.input.as_deref().and_then(|path| path.to_str()).unwrap_or_default()
-}
-
-fn is_radio(settings: &RadioSettings) -> bool {
-    !settings.is_file() && name(settings) != "-"
 }

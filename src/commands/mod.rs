@@ -15,5 +15,6 @@ mod receiver;
 mod scene;
 mod tap;
 mod trunk;
+mod tuning;
 
 pub use cli::Cli;

@@ -3,10 +3,13 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use p25flow_blocks::input::{Input, Reader};
+use p25flow_blocks::{
+    SystemPlan,
+    input::{Input, Reader},
+};
 use p25flow_flowgraphs::{Registry, receivers};
 
-use super::{diagnosis, inputs, receiver::ReceiverArgs};
+use super::{diagnosis, inputs, receiver::ReceiverArgs, tuning};
 use crate::{
     session::Session,
     settings::{OutputSettings, RadioSettings, Settings, SystemSettings},
@@ -40,8 +43,13 @@ pub fn run(args: Args, registry: &Registry) -> Result<()> {
     settings.out = args.out.or(settings.out);
     settings.output = args.output.over(settings.output);
 
+    let plans = settings.plans()?;
+    let may_tune = tuning::place(&mut settings.radios, &plans)?;
+
     let Some(inputs) = inputs::open_all(&settings.radios)? else { return Ok(()) };
-    let mut session = session(&settings, inputs)?;
+    let tuners = tuning::tuners(&inputs, &may_tune);
+    let mut session = session(&settings, plans, inputs)?;
+    session.context.tuners = tuners;
     session.graph.set("site", "receiver", &args.receiver.receiver)?;
     args.receiver.assign(&mut session.graph)?;
 
@@ -52,8 +60,8 @@ pub fn run(args: Args, registry: &Registry) -> Result<()> {
     Ok(())
 }
 
-/// The receiver that `settings` describe, on `inputs`: one for each of its radios.
-pub fn session(settings: &Settings, inputs: Vec<Input>) -> Result<Session> {
+/// The receiver that `settings` describe, with their `plans`, on `inputs`: one for each of its radios.
+pub fn session(settings: &Settings, plans: Vec<SystemPlan>, inputs: Vec<Input>) -> Result<Session> {
     let mut session = Session::new(receivers::trunk(inputs.len())?, settings.output.clone());
     session.systems = settings.systems.clone();
     session.graph.set("recorder", "out", &settings.out)?;
@@ -62,7 +70,7 @@ pub fn session(settings: &Settings, inputs: Vec<Input>) -> Result<Session> {
         "networks",
         Vec::from_iter(settings.systems.iter().map(SystemSettings::network_name)),
     )?;
-    session.context.systems = Some(settings.systems.iter().map(SystemSettings::plan).collect::<Result<_>>()?);
+    session.context.systems = Some(plans);
     session.context.catalogues = Some(settings.systems.iter().map(SystemSettings::catalogue).collect::<Result<_>>()?);
     session.seconds = inputs.first().and_then(Input::seconds);
     session.live = inputs.iter().any(|input| input.description.live);

@@ -6,7 +6,10 @@ use std::{
 };
 
 use anyhow::{Result, anyhow, ensure};
-use p25flow_blocks::text::{logged, read_text};
+use p25flow_blocks::{
+    SystemPlan,
+    text::{logged, read_text},
+};
 use serde::{Deserialize, Serialize};
 use unicode_normalization::UnicodeNormalization;
 
@@ -33,6 +36,11 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// What the site follower needs of each system.
+    pub fn plans(&self) -> Result<Vec<SystemPlan>> {
+        self.systems.iter().map(SystemSettings::plan).collect()
+    }
+
     /// Reads a file. Paths in it are taken from its own folder.
     pub fn read(path: &Path) -> Result<Self> {
         let decoded = read_text(path)?;

@@ -17,7 +17,7 @@ pub struct RadioSettings {
     /// Samples a second, if the file does not tell
     #[arg(long, value_name = "HZ")]
     pub rate: Option<Hertz>,
-    /// The frequency at the centre of the band, to which a radio is tuned
+    /// The frequency at the centre of the band, to which a radio is tuned; without it, trunk tunes the radio to the calls
     #[arg(long, value_name = "HZ")]
     pub center: Option<Hertz>,
     /// The sample format, such as cu8, cs8, cs16 or cf32, if the file does not tell
@@ -52,6 +52,11 @@ impl RadioSettings {
     pub fn is_file(&self) -> bool {
         let name = self.input.as_deref().and_then(Path::to_str).unwrap_or("a path");
         self.input.is_some() && name != "-" && !name.starts_with("sdr:") && !name.starts_with("rtl_tcp:")
+    }
+
+    /// Whether the input is a radio, local or remote.
+    pub fn is_radio(&self) -> bool {
+        self.input.as_deref().is_some_and(|input| !self.is_file() && input != Path::new("-"))
     }
 
     pub fn hints(&self) -> Hints {

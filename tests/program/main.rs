@@ -30,5 +30,6 @@ mod town;
 mod trunk;
 mod vocoder_fec;
 mod web;
+mod wide_site;
 #[cfg(feature = "zeromq")]
 mod zeromq;

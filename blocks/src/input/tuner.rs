@@ -27,6 +27,11 @@ impl Tuner {
         self.wanted().center = hertz as f64;
     }
 
+    /// The centre that was last set, or the one before if the radio has refused that.
+    pub fn center(&self) -> u64 {
+        self.wanted().center.round() as u64
+    }
+
     /// Sets the gain in decibels, or makes it automatic.
     pub fn set_gain(&self, decibels: Option<f64>) {
         self.wanted().gain = decibels.filter(|decibels| decibels.is_finite());

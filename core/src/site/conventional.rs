@@ -96,10 +96,10 @@ impl ConventionalWatch {
         }
     }
 
-    /// The band in which `frequency` lies furthest from an edge.
+    /// The band in which `frequency` lies furthest from an edge, of those whose radios stay where they are.
     pub fn band_of(&self, frequency: u64) -> Option<usize> {
         let room = |band: usize| self.bands[band].room(frequency as f64);
-        let holding = (0..self.bands.len()).filter(|&band| room(band) >= 0.0);
+        let holding = (0..self.bands.len()).filter(|&band| !self.bands[band].is_tunable() && room(band) >= 0.0);
         holding.max_by(|&a, &b| room(a).total_cmp(&room(b)))
     }
 

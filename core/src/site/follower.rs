@@ -51,6 +51,11 @@ impl Follower {
         }
     }
 
+    /// The number with which it marks its events.
+    pub fn system(&self) -> u8 {
+        self.system
+    }
+
     /// Says which calls are worth tuning a radio for, and count as missed if none receives them.
     pub fn set_priorities(&mut self, priorities: Priorities) {
         self.voice.priorities = priorities;

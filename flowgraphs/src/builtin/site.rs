@@ -67,7 +67,13 @@ fn site_follower(setup: &mut Setup) -> Result<SiteFollower> {
             .context("the band's centre frequency is not known; give it with --center, or as `center` on the source")?;
         Ok(Band::new(known.0, known.1, stream.ppm))
     };
-    let bands: Vec<Band> = setup.upstream.iter().map(band).collect::<Result<_>>()?;
+    let mut bands: Vec<Band> = setup.upstream.iter().map(band).collect::<Result<_>>()?;
+
+    let tuners = std::mem::take(&mut setup.context.tuners);
+    for (band, _) in bands.iter_mut().zip(&tuners).filter(|(_, tuner)| tuner.is_some()) {
+        *band = band.tunable();
+    }
+
     let mut plan = SystemPlan::default();
     for frequency in setup.get::<Vec<Hertz>>("control")? {
         plan.control.push(frequency.on_the_air()?.round() as u64);
@@ -93,7 +99,9 @@ fn site_follower(setup: &mut Setup) -> Result<SiteFollower> {
     }
 
     let live = setup.upstream.iter().any(|stream| stream.live);
-    SiteFollower::new(&bands, &systems, chain, live)?.with_threads(threads::count(setup)?)
+    let catalogues = setup.context.catalogues.clone().unwrap_or_default();
+    let block = SiteFollower::new(&bands, &systems, chain, live)?.with_tuners(tuners).with_catalogues(&catalogues);
+    block.with_threads(threads::count(setup)?)
 }
 
 pub(super) fn types() -> Vec<BlockType> {

@@ -77,6 +77,9 @@ pub fn of(event: &Event) -> Option<Value> {
                 json!({ "source": over.source, "alias": over.alias, "emergency": over.emergency, "offset": offset, "frames": over.frames }),
             )
         }
+        Heard::Missed { user, cause } => {
+            ("missed_call", json!({ "talkgroup": user.target, "unit_to_unit": user.unit_to_unit, "cause": cause }))
+        }
         Heard::Tsbk(octets) => ("tsbk", json!({ "hex": hex(octets), "corrected": event.errors.corrected })),
         Heard::MacPdu(octets) => ("mac_pdu", json!({ "hex": hex(octets), "corrected": event.errors.corrected })),
         Heard::Voice(frame) => {

@@ -1,6 +1,7 @@
 //! Telling the user what was heard, as lines of text or of JSON.
 
 pub mod json;
+mod missed;
 mod news;
 mod summary;
 mod system_names;

@@ -9,7 +9,7 @@ use std::{
 use p25flow_core::stream::{BitErrors, Event, Heard, Identity, Modulation, Signal, Time};
 use serde_json::{Value, json};
 
-use super::json::rounded;
+use super::{json::rounded, missed::Missed};
 
 /// A tick describes a real signal if something was decoded on its carrier this shortly before.
 const RECENT: Time = Time::from_millis(250);
@@ -39,6 +39,7 @@ pub struct Summary {
     calls: u64,
     encrypted: u64,
     recordings: u64,
+    missed: Missed,
     /// The deepest folder that holds all the recordings.
     folder: Option<PathBuf>,
 }
@@ -46,6 +47,7 @@ pub struct Summary {
 impl Summary {
     pub fn count(&mut self, event: &Event) {
         self.errors += event.errors;
+        self.missed.count(event);
         match &event.heard {
             // A tick with nothing in it only marks that a carrier has been closed.
             Heard::Tick(signal) if *signal != Signal::default() => return self.count_tick(event, signal),
@@ -153,6 +155,8 @@ impl Summary {
             "voice_frames": self.voice_frames,
             "calls": self.calls,
             "recordings": self.recordings,
+            "missed_calls": self.missed.calls(),
+            "missed_advice": self.missed.advice(),
         })
     }
 }
@@ -192,6 +196,9 @@ impl fmt::Display for Summary {
             .map(|(count, noun)| counted(count, noun));
         let encrypted = if self.encrypted > 0 { format!(" ({} encrypted)", self.encrypted) } else { String::new() };
         row("Heard", format!("{}{encrypted} in {:.1} s", heard.join(", "), self.end.seconds()))?;
+        if self.missed.calls() > 0 {
+            row("Missed", self.missed.to_string())?;
+        }
         let place = self.folder.as_ref().map_or(String::new(), |folder| format!(" in {}", folder.display()));
         row("Written", counted(self.recordings, "WAV file") + &place)
     }

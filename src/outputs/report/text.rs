@@ -52,6 +52,8 @@ pub fn of(event: &Event, frames: bool) -> Option<String> {
                 header.service()
             )
         }
+        Heard::Missed { user, .. } if user.unit_to_unit => format!("missed a call to unit {}", user.target),
+        Heard::Missed { user, .. } => format!("missed a call on talkgroup {}", user.target),
         Heard::Tsbk(octets) if frames => format!("TSBK {}", hex(octets)),
         Heard::MacPdu(octets) if frames => format!("MAC PDU {}", hex(octets)),
         Heard::Voice(frame) if frames && frame.is_lost() => "voice frame lost".to_owned(),

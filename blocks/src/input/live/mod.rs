@@ -21,8 +21,8 @@ pub use discovery::devices;
 use self::{link::Tuning, supervisor::Supervisor};
 use super::{Description, Hints, Input, Reader, description::RateLimits, error::Fault};
 
-/// The highest rate that an RTL-SDR keeps up without dropping samples.
-const DEFAULT_RATE: f64 = 2.4e6;
+/// A radio's rate if none is given: the highest that an RTL-SDR keeps up without dropping samples.
+pub const DEFAULT_RATE: f64 = 2.4e6;
 
 /// Opens `name` if it is the name of a radio.
 pub(super) fn open(name: &str, hints: &Hints) -> Option<Result<Input, Fault>> {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use p25flow_core::{
     dsp::SpectrumHistory,
-    site::{Advice, Census, FoundSite, Tuning},
+    site::{Advice, Census, Follower, FoundSite, Tuning},
     stream::{Event, Time},
 };
 
@@ -24,6 +24,10 @@ impl Watcher for Found {
     fn advance(&mut self, band: usize, histories: &[SpectrumHistory], output: &mut Vec<Event>) {
         let clocks: Vec<Time> = histories.iter().map(SpectrumHistory::now).collect();
         self.0.advance(band, &clocks, output);
+    }
+
+    fn follower(&mut self) -> Option<&mut Follower> {
+        Some(self.0.follower_mut())
     }
 
     fn tunings(&self) -> &BTreeMap<u64, Tuning> {

@@ -4,6 +4,9 @@ use anyhow::Result;
 use futuresdr::runtime::dev::prelude::*;
 use p25flow_core::{dsp::SpectrumHistory, stream::Time};
 
+use super::steering::Arrival;
+use crate::source::CENTER_TAG;
+
 /// Carriers are run, and grants acted on, this often.
 const STEP: Time = Time::from_millis(100);
 
@@ -15,19 +18,37 @@ pub(super) struct Intake {
     pub(super) has_ended: bool,
     /// Whether its last step has been started.
     pub(super) is_spent: bool,
+    /// The latest new band to start among the fresh spectra.
+    pub(super) arrival: Option<Arrival>,
 }
 
 impl Intake {
     pub(super) fn new(rate: f64) -> Result<Self> {
-        Ok(Self { fresh: SpectrumHistory::new(rate, STEP * 2)?, due: STEP, has_ended: false, is_spent: false })
+        Ok(Self {
+            fresh: SpectrumHistory::new(rate, STEP * 2)?,
+            due: STEP,
+            has_ended: false,
+            is_spent: false,
+            arrival: None,
+        })
     }
 
     /// Reads from `input` up to the next step.
     pub(super) fn fill(&mut self, input: &mut DefaultCpuReader<Complex32>) {
         let finished = input.finished();
-        let mut bins = input.slice();
+        let (mut bins, tags) = input.slice_with_tags();
         let available = bins.len();
-        while self.fresh.now() < self.due && self.fresh.fill(&mut bins) {}
+
+        while self.fresh.now() < self.due && !bins.is_empty() {
+            let time = self.fresh.now();
+            let first = available - bins.len();
+            self.fresh.fill(&mut bins);
+
+            let taken = first..available - bins.len();
+            for center in tags.iter().filter(|tag| taken.contains(&tag.index)).filter_map(|tag| center(&tag.tag)) {
+                self.arrival = Some(Arrival { center, time });
+            }
+        }
 
         let used = available - bins.len();
         if used > 0 {
@@ -44,5 +65,13 @@ impl Intake {
     pub(super) fn move_on(&mut self) {
         self.due += STEP;
         self.is_spent = self.has_ended;
+    }
+}
+
+/// The centre of the band that starts at `tag`, if one does.
+fn center(tag: &Tag) -> Option<u64> {
+    match tag {
+        Tag::NamedAny(name, hertz) if name == CENTER_TAG => hertz.downcast_ref().copied(),
+        _ => None,
     }
 }

@@ -10,6 +10,7 @@ mod intake;
 mod phase_watch;
 mod plan;
 mod site_follower;
+mod steering;
 mod systems;
 mod trunked;
 mod watcher;

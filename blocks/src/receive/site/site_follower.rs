@@ -7,7 +7,7 @@ use futuresdr::runtime::dev::prelude::*;
 use p25flow_core::{site::Band, stream::Event};
 
 use super::{carrier::CarrierChain, crew::Crew, intake::Intake, plan::SystemPlan, systems::Systems};
-use crate::{runtime::report, stage_block::Backlog};
+use crate::{input::Tuner, recorder::Catalogue, runtime::report, stage_block::Backlog};
 
 /// Bins that an input's buffer holds at the least.
 const BUFFER: usize = 1 << 14;
@@ -78,6 +78,22 @@ impl SiteFollower {
         Ok(Self { crew: Crew::new(threads.get())?, ..self })
     }
 
+    /// Lets it tune the radios to the calls. `tuners` has one for each band that is [tunable](Band::tunable).
+    pub fn with_tuners(mut self, tuners: Vec<Option<Tuner>>) -> Self {
+        if let Some(systems) = &mut self.systems {
+            systems.set_tuners(tuners);
+        }
+        self
+    }
+
+    /// Takes from each system's catalogue which calls are worth tuning to, and count as missed if none is received.
+    pub fn with_catalogues(mut self, catalogues: &[Catalogue]) -> Self {
+        if let Some(systems) = &mut self.systems {
+            systems.set_catalogues(catalogues);
+        }
+        self
+    }
+
     /// The band whose step comes next, if it is ready.
     fn next_band(&self) -> Option<usize> {
         let waiting = self.intakes.iter().enumerate().filter(|(_, intake)| !intake.is_spent);
@@ -103,7 +119,7 @@ impl SiteFollower {
         let Some(mut systems) = self.systems.take() else { return false };
 
         let intake = &mut self.intakes[band];
-        systems.extend(band, &mut intake.fresh, intake.has_ended);
+        systems.extend(band, &mut intake.fresh, intake.arrival.take(), intake.has_ended);
         intake.move_on();
 
         self.crew.start(systems, band, std::mem::take(&mut self.backlog.items), io);

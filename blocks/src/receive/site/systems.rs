@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, btree_map::Entry};
 use anyhow::Result;
 use p25flow_core::{
     dsp::SpectrumHistory,
-    site::{Band, Census},
+    site::{Band, Census, Follower},
     stream::{Event, Identity, Time},
     transmit::SiteLayout,
 };
@@ -17,9 +17,11 @@ use super::{
     everything::Everything,
     phase_watch::PhaseWatch,
     plan::SystemPlan,
+    steering::{self, Arrival, Steering},
     trunked::Trunked,
     watcher::Watcher,
 };
+use crate::{input::Tuner, recorder::Catalogue};
 
 /// How much of the band is kept, so that a carrier can be received from before its grant.
 const HISTORY: Time = Time::from_millis(1700);
@@ -30,6 +32,7 @@ pub(super) struct Systems {
     /// Whether each band's input has ended.
     ended: Vec<bool>,
     systems: Vec<System>,
+    steering: Steering,
     chain: CarrierChain,
     phases: PhaseWatch,
     /// The seed with which the receiver is tried.
@@ -76,16 +79,36 @@ impl Systems {
             histories,
             ended,
             systems,
+            steering: Steering::new(bands),
             chain,
             phases: PhaseWatch::default(),
             identity: SiteLayout::default().identity,
         })
     }
 
-    /// Takes over the `fresh` spectra of `band`, which are its last if it `has_ended`.
-    pub(super) fn extend(&mut self, band: usize, fresh: &mut SpectrumHistory, has_ended: bool) {
+    pub(super) fn set_tuners(&mut self, tuners: Vec<Option<Tuner>>) {
+        self.steering.set_tuners(tuners);
+    }
+
+    pub(super) fn set_catalogues(&mut self, catalogues: &[Catalogue]) {
+        for follower in followers(&mut self.systems) {
+            if let Some(catalogue) = catalogues.get(usize::from(follower.system())) {
+                follower.set_priorities(steering::priorities(catalogue.clone()));
+            }
+        }
+    }
+
+    /// Takes over the `fresh` spectra of `band`, which are its last if it `has_ended`, and may hold an `arrival`.
+    pub(super) fn extend(
+        &mut self,
+        band: usize,
+        fresh: &mut SpectrumHistory,
+        arrival: Option<Arrival>,
+        has_ended: bool,
+    ) {
         self.histories[band].take_from(fresh);
         self.ended[band] = has_ended;
+        self.steering.prepare(band, self.histories[band].now(), arrival, followers(&mut self.systems));
     }
 
     /// Receives what `band` has gained. The events are the same on any number of threads.
@@ -113,6 +136,7 @@ impl Systems {
             system.watcher.review();
         }
         self.drop_gone(output);
+        self.steering.steer(band, now, followers(&mut self.systems), output);
 
         self.watch_phases(now, all_ended, output);
         Ok(())
@@ -172,6 +196,10 @@ impl Systems {
 
         self.phases.review(now, has_ended, &self.chain, self.identity);
     }
+}
+
+fn followers(systems: &mut [System]) -> Vec<&mut Follower> {
+    systems.iter_mut().filter_map(|system| system.watcher.follower()).collect()
 }
 
 impl System {

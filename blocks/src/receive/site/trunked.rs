@@ -48,6 +48,10 @@ impl Watcher for Trunked {
         self.follower.advance(band, histories[band].now(), scan, output);
     }
 
+    fn follower(&mut self) -> Option<&mut Follower> {
+        Some(&mut self.follower)
+    }
+
     fn tunings(&self) -> &BTreeMap<u64, Tuning> {
         self.follower.tunings()
     }

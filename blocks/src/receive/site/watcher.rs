@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use p25flow_core::{
     dsp::SpectrumHistory,
-    site::{Census, Tuning},
+    site::{Census, Follower, Tuning},
     stream::{Event, Time},
 };
 
@@ -22,6 +22,11 @@ pub(super) trait Watcher: Send {
     /// Takes the watchers of the systems that it has found.
     fn take_new(&mut self) -> Vec<Box<dyn Watcher>> {
         Vec::new()
+    }
+
+    /// Its follower, if it follows a trunked site.
+    fn follower(&mut self) -> Option<&mut Follower> {
+        None
     }
 
     /// The carriers to receive now, each under a number that is higher than any before it.
