@@ -75,7 +75,8 @@ fn convert(mut top: Section) -> Result<Settings> {
 fn tidy(value: &mut Value) -> bool {
     match value {
         Value::Table(table) => {
-            table.retain(|_, value| tidy(value));
+            // This switch is on unless it is written.
+            table.retain(|key, value| key == "private_calls" || tidy(value));
             !table.is_empty()
         }
         Value::Array(items) => {
