@@ -282,7 +282,9 @@ impl Extent {
         let starts_later_by = shift - self.places.start;
         let ends_later_by = end - self.places.end;
 
-        let crosses_an_edge = newcomer.has_start && starts_later_by > SLACK
+        // Sites that both saw the start may differ a little, but one that missed it cannot have begun earlier.
+        let latest_start = if self.has_start { SLACK } else { 0 };
+        let crosses_an_edge = newcomer.has_start && starts_later_by > latest_start
             || self.has_start && starts_later_by < -SLACK
             || newcomer.has_end && ends_later_by < -SLACK
             || self.has_end && ends_later_by > SLACK;
