@@ -65,11 +65,11 @@ pub fn session(settings: &Settings, plans: Vec<SystemPlan>, inputs: Vec<Input>) 
     let mut session = Session::new(receivers::trunk(inputs.len())?, settings.output.clone());
     session.systems = settings.systems.clone();
     session.graph.set("recorder", "out", &settings.out)?;
-    session.graph.set(
-        "voter",
-        "networks",
-        Vec::from_iter(settings.systems.iter().map(SystemSettings::network_name)),
-    )?;
+
+    let networks: Vec<String> = settings.systems.iter().map(SystemSettings::network_name).collect();
+    session.graph.set("voter", "networks", networks)?;
+    session.graph.set("voter", "by_identity", settings.everything)?;
+
     session.context.systems = Some(plans);
     session.context.catalogues = Some(settings.systems.iter().map(SystemSettings::catalogue).collect::<Result<_>>()?);
     session.seconds = inputs.first().and_then(Input::seconds);

@@ -161,3 +161,15 @@ test("each radio has its spectrum, and two systems on one frequency are kept apa
     second.destroy();
   });
 });
+
+test("a system that is found is shown under its name, beside an idle conventional one", async () => {
+  generateSite("band.cu8");
+  const repeaters = '[[system]]\nname = "repeaters"\nconventional = ["851.9125M"]\n';
+  writeFileSync(join(folder, "band.toml"), `version = 1\nout = "band"\n${repeaters}`);
+
+  await withDashboard("trunk band.cu8 --rate 240k --center 852M --settings band.toml --everything", async (page) => {
+    await page.locator("#sites .site", { hasText: "repeaters" }).getByText("851.9125 MHz").waitFor();
+    await page.locator("#sites .site", { hasText: "BEE00-3A7-1-7" }).getByText("found", { exact: true }).waitFor();
+    await page.locator("#history .call .system", { hasText: "BEE00-3A7-1-7" }).first().waitFor();
+  });
+});

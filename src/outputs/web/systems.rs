@@ -31,7 +31,10 @@ pub struct Systems {
 
 impl Systems {
     pub fn new(catalogues: Vec<Catalogue>) -> Self {
-        Self { catalogues, heard: BTreeMap::new() }
+        // A conventional system says nothing until someone talks.
+        let conventional = (0..=u8::MAX).zip(&catalogues).filter(|(_, catalogue)| !catalogue.channels.is_empty());
+        let heard = conventional.map(|(number, _)| (number, System::default())).collect();
+        Self { catalogues, heard }
     }
 
     pub fn hear(&mut self, event: &Event) {
@@ -82,7 +85,8 @@ impl Systems {
     fn conventional(&self, system: u8) -> Vec<u64> {
         match self.found(system).map(|found| found.kind) {
             Some(SystemKind::Conventional { frequency }) => vec![frequency],
-            _ => Vec::new(),
+            Some(_) => Vec::new(),
+            None => self.catalogue(system).iter().flat_map(|catalogue| catalogue.channels.keys()).copied().collect(),
         }
     }
 
