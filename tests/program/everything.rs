@@ -129,3 +129,21 @@ fn the_block_takes_it_as_a_parameter() {
     let run = desk.run(&format!("run trunk {source} --set site.everything=true --json"));
     assert_eq!(whole_calls(&run).len(), 3);
 }
+
+#[test]
+fn the_last_number_goes_to_a_new_system_only_once_the_old_is_long_gone() {
+    let mut town = Town::new(0);
+    for (start, channel) in [(0.1, 1), (6.0, 3), (66.0, 5)] {
+        town.speak(hertz(channel), start, 1, NAC);
+    }
+
+    let desk = Desk::new();
+    let idle = format!("[[system]]\nconventional = [{}]\n", hertz(15));
+    desk.write("crowd.toml", format!("version = 1\neverything = true\n{}", idle.repeat(254)));
+
+    let run = town.trunk(&desk, 68.0, "--settings crowd.toml");
+    assert_eq!(whole_calls(&run), [found(hertz(1), 1), found(hertz(5), 1)]);
+    assert!(run.events("call").iter().all(|call| call["system"] == 255));
+    assert_eq!(desk.files(format!("calls/conventional-{}", hertz(5)), "wav").len(), 1);
+    assert!(run.stderr.contains("the rest are not recorded"), "{}", run.stderr);
+}

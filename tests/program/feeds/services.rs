@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{mock::*, *};
+use crate::town::{Town, hertz};
 
 #[test]
 fn rdio_scanner_gets_the_audio_and_names_as_text() {
@@ -26,6 +27,30 @@ fn rdio_scanner_gets_the_audio_and_names_as_text() {
     assert!(desk.files("calls", "upload").is_empty());
     // A trace of the wire would break a login across lines.
     assert!(!run.stderr.contains("POST./api/call"), "{}", run.stderr);
+}
+
+#[test]
+fn each_system_that_is_found_has_a_lasting_number_of_its_own() {
+    let upload = |channels: [u16; 2]| {
+        let (desk, server) = (Desk::new(), Mock::scripted(&[imported()]));
+        let mut town = Town::new(0);
+        town.speak(hertz(channels[0]), 0.1, 1, 0x293);
+        town.speak(hertz(channels[1]), 0.6, 1, 0x293);
+
+        let input = town.record(&desk, 2.0);
+        succeed(&mut keyed(&desk, &format!("trunk {input} --everything --rdio {} {PATIENT}", server.url)));
+
+        let requests = server.requests();
+        let fields = requests.iter().map(|sent| ["systemLabel", "system"].map(|name| sent.field(name).to_owned()));
+        let mut systems: Vec<[String; 2]> = fields.collect();
+        systems.sort();
+        systems
+    };
+
+    let systems = upload([2, 6]);
+    assert_eq!(systems[0][0], format!("conventional-{}", hertz(2)));
+    assert_ne!(systems[0][1], systems[1][1]);
+    assert_eq!(upload([6, 2]), systems);
 }
 
 #[test]
