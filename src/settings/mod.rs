@@ -10,6 +10,7 @@ mod output;
 mod radio;
 pub mod secret;
 mod system;
+mod writing;
 
 pub use account::Account;
 pub use command_line::CommandLine;
@@ -19,3 +20,4 @@ pub use output::{OutputSettings, WEB_ADDRESS};
 pub use radio::RadioSettings;
 pub use secret::Secret;
 pub use system::{SystemSettings, UNNAMED_SYSTEM};
+pub use writing::{check_new, write_new};

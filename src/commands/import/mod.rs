@@ -7,18 +7,14 @@ mod section;
 mod sources;
 mod systems;
 
-use std::{
-    io::{ErrorKind, Write},
-    path::{Path, PathBuf},
-};
+use std::path::PathBuf;
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use p25flow_blocks::text::{logged, read_text};
 use section::{Config, Section};
-use toml::Value;
 
 use crate::{
-    settings::{Settings, VERSION},
+    settings::{Settings, VERSION, write_new},
     terminal,
 };
 
@@ -41,9 +37,7 @@ pub fn run(args: Args) -> Result<()> {
     let settings = convert(config.top(json));
     config.into_notes().iter().for_each(|note| tracing::warn!("{note}"));
 
-    let mut table = Value::try_from(settings.with_context(|| name.to_string())?)?;
-    tidy(&mut table);
-    let text = format!("# For `p25flow trunk --settings FILE`.\n{}", toml::to_string(&table)?);
+    let text = settings.with_context(|| name.to_string())?.to_toml()?;
     match args.settings {
         Some(path) => write_new(&path, &text),
         None => terminal::write(text.as_bytes()),
@@ -69,39 +63,4 @@ fn convert(mut top: Section) -> Result<Settings> {
     }
     plugins::add(&mut top, &unpublished, &mut settings);
     Ok(settings)
-}
-
-/// Leaves out what is empty or off, and writes whole numbers without a fraction. Returns whether anything is left.
-fn tidy(value: &mut Value) -> bool {
-    match value {
-        Value::Table(table) => {
-            // This switch is on unless it is written.
-            table.retain(|key, value| key == "private_calls" || tidy(value));
-            !table.is_empty()
-        }
-        Value::Array(items) => {
-            items.retain_mut(tidy);
-            !items.is_empty()
-        }
-        Value::Float(number) if *number == *number as i64 as f64 => {
-            *value = Value::Integer(*number as i64);
-            true
-        }
-        other => other.as_bool() != Some(false),
-    }
-}
-
-/// The file appears whole, never over another, and only its owner can read the keys in it.
-fn write_new(path: &Path, text: &str) -> Result<()> {
-    let write = || {
-        let mut file = tempfile::NamedTempFile::new_in(std::path::absolute(path)?.with_file_name(""))?;
-        file.write_all(text.as_bytes())?;
-        file.persist_noclobber(path).map_err(std::io::Error::from)
-    };
-    match write().map_err(|error| error.kind()) {
-        Ok(_) => tracing::info!("wrote {0}; run it with `p25flow trunk --settings {0}`", path.display()),
-        Err(ErrorKind::AlreadyExists) => bail!("{} exists, and is left as it is; name a new file", path.display()),
-        Err(cause) => bail!("cannot write {}: {cause}; name a file in a writable folder", path.display()),
-    }
-    Ok(())
 }
