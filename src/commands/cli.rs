@@ -4,7 +4,7 @@ use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 use p25flow_flowgraphs::Registry;
 
-use super::{decode, demo, devices, flowgraph, generate, import, lab, manual, trunk};
+use super::{decode, demo, devices, flowgraph, generate, import, lab, manual, survey, trunk};
 
 /// Receives Project 25 (P25) radio, Phase 1 and Phase 2, from files and live radios.
 ///
@@ -24,6 +24,8 @@ pub enum Command {
     Decode(decode::Args),
     /// Follow a whole trunked site and record every call
     Trunk(Box<trunk::Args>),
+    /// Find the sites and channels on the air, and write settings that record them
+    Survey(survey::Args),
     /// Run a flowgraph file
     Run(flowgraph::RunArgs),
     /// List every block with its ports and parameters
@@ -52,6 +54,7 @@ impl Command {
             Self::Demo(args) => demo::run(args, registry),
             Self::Decode(args) => decode::run(args, registry),
             Self::Trunk(args) => trunk::run(*args, registry),
+            Self::Survey(args) => survey::run(args, registry),
             Self::Run(args) => flowgraph::run(args, registry),
             Self::Blocks => flowgraph::blocks(registry),
             Self::Graph(args) => flowgraph::graph(args, registry),

@@ -13,6 +13,7 @@ mod lab;
 mod manual;
 mod receiver;
 mod scene;
+mod survey;
 mod tap;
 mod trunk;
 mod tuning;
