@@ -17,14 +17,19 @@ impl Checked<'_> {
     pub(crate) fn apart(&self) -> Result<Vec<BTreeSet<&str>>> {
         let mut apart = Vec::new();
         for site in self.nodes.iter().filter(|node| node.kind.name == SITE_FOLLOWER) {
-            let threads = count(&site.parameters)?.get().min(site.feeds.len());
+            let threads = count(&site.parameters)?.get();
+            if threads == 1 {
+                continue;
+            }
 
-            let mut groups = vec![BTreeSet::new(); threads];
+            let mut groups = vec![BTreeSet::new(); threads.min(site.feeds.len())];
             for (radio, &(last, _)) in site.feeds.iter().flatten().enumerate() {
                 groups[radio % threads].extend(self.leading_to(last));
             }
-            // The first stays with the rest of the graph.
-            apart.extend(groups.into_iter().skip(1));
+
+            // The follower reads spectra while they are in its core's cache. What comes after it waits on the disk.
+            groups[0].insert(site.name);
+            apart.extend(groups);
         }
         Ok(apart)
     }

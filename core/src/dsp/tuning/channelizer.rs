@@ -5,6 +5,7 @@
 
 use std::{collections::VecDeque, ops::Range, sync::Arc};
 
+use multiversion::multiversion;
 use num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
@@ -74,7 +75,7 @@ impl Channelizer {
         let lead = Plan::lead(plan.narrow, plan.narrow_hop) * plan.wide / plan.narrow;
         Ok(Self {
             plan,
-            scratch: vec![Complex32::ZERO; fft.get_outofplace_scratch_len()],
+            scratch: vec![Complex32::ZERO; fft.get_inplace_scratch_len()],
             fft,
             window: vec![Complex32::ZERO; lead],
         })
@@ -94,17 +95,11 @@ impl Stage for Channelizer {
         let Plan { wide, wide_hop, .. } = self.plan;
         while let Some(rest) = input.split_off(..wide - self.window.len()) {
             self.window.extend_from_slice(rest);
-            // The transform spoils its input, so the overlap waits behind the spectrum meanwhile.
+
             let first = output.len();
-            output.resize(first + wide, Complex32::ZERO);
-            output.extend_from_slice(&self.window[wide_hop..]);
-            self.fft.process_outofplace_with_scratch(
-                &mut self.window,
-                &mut output[first..first + wide],
-                &mut self.scratch,
-            );
-            self.window.clear();
-            self.window.extend(output.drain(first + wide..));
+            output.extend_from_slice(&self.window);
+            self.fft.process_with_scratch(&mut output[first..], &mut self.scratch);
+            self.window.drain(..wide_hop);
         }
         self.window.extend_from_slice(input);
     }
@@ -267,9 +262,15 @@ impl SpectrumHistory {
     }
 }
 
+#[multiversion(targets("x86_64+avx2"))]
 fn pack(bins: &[Complex32], packed: &mut Vec<u32>) {
     let round = |part: f32| part.to_bits().wrapping_add(0x8000);
-    packed.extend(bins.iter().map(|bin| round(bin.re) >> 16 | round(bin.im) & 0xFFFF_0000));
+
+    let first = packed.len();
+    packed.resize(first + bins.len(), 0);
+    for (packed, bin) in packed[first..].iter_mut().zip(bins) {
+        *packed = round(bin.re) >> 16 | round(bin.im) & 0xFFFF_0000;
+    }
 }
 
 fn unpack(bin: u32) -> Complex32 {
