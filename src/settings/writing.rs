@@ -24,7 +24,8 @@ impl Settings {
 fn tidy(value: &mut Value) -> bool {
     match value {
         Value::Table(table) => {
-            table.retain(|_, value| tidy(value));
+            // This switch is on unless it is written.
+            table.retain(|key, value| key == "private_calls" || tidy(value));
             !table.is_empty()
         }
         Value::Array(items) => {

@@ -1,19 +1,10 @@
 //! A site that is wider than the radio.
 
-use std::{
-    io::{Read, Write},
-    net::TcpListener,
-    sync::{
-        Arc,
-        atomic::{AtomicU64, Ordering::SeqCst},
-    },
-    thread,
-    time::Duration,
-};
+use std::net::TcpListener;
 
 use p25flow::{Complex32, core::transmit::BandMixer};
 
-use crate::{harness::*, site::*};
+use crate::{harness::*, site::*, tunable};
 
 /// Seconds after which the air repeats.
 const ROUND: f64 = 4.0;
@@ -32,45 +23,7 @@ fn octets(site: &Site, center: u64) -> Vec<u8> {
     let mut band: Vec<Complex32> = Vec::new();
     mixer.render(at(ROUND), &mut band);
     band.truncate((ROUND * RATE) as usize);
-    band.iter().flat_map(|sample| [sample.re, sample.im]).map(|part| (128.0 + 30.0 * part) as u8).collect()
-}
-
-/// An `rtl_tcp` server that plays `site` over and over, wherever it is tuned. Returns its port.
-fn serve(site: Site) -> u16 {
-    let server = TcpListener::bind("127.0.0.1:0").unwrap();
-    let port = server.local_addr().unwrap().port();
-
-    thread::spawn(move || {
-        let mut client = server.accept().unwrap().0;
-        client.write_all(b"RTL0\0\0\0\x05\0\0\0\x1d").unwrap();
-
-        let wanted = Arc::new(AtomicU64::new(0));
-        let setting = wanted.clone();
-        let mut commands = client.try_clone().unwrap();
-        thread::spawn(move || {
-            let mut command = [0; 5];
-            while commands.read_exact(&mut command).is_ok() {
-                if let [1, hertz @ ..] = command {
-                    setting.store(u32::from_be_bytes(hertz).into(), SeqCst);
-                }
-            }
-        });
-
-        let mut center = 0;
-        let mut air = octets(&site, center);
-        let piece = 2 * RATE as usize / 50;
-        for start in (0..air.len()).step_by(piece).cycle() {
-            thread::sleep(Duration::from_millis(20));
-            if wanted.load(SeqCst) != center {
-                center = wanted.load(SeqCst);
-                air = octets(&site, center);
-            }
-            if client.write_all(&air[start..start + piece]).is_err() {
-                return;
-            }
-        }
-    });
-    port
+    tunable::octets(&band)
 }
 
 #[test]
@@ -81,7 +34,8 @@ fn a_radio_with_no_centre_goes_to_a_far_call_and_comes_back_for_the_next() {
     site.render(CENTER);
 
     let desk = Desk::new();
-    let line = format!("trunk rtl_tcp://127.0.0.1:{} --rate 96k --control {BASE} --json", serve(site));
+    let port = tunable::serve(RATE, move |center| octets(&site, center));
+    let line = format!("trunk rtl_tcp://127.0.0.1:{port} --rate 96k --control {BASE} --json");
     let child = desk.command(&line).spawn().unwrap();
     wait_for("two calls", || desk.files("calls", "json").len() >= 2);
 

@@ -11,6 +11,10 @@ use p25flow_core::{
 const SAME_CALL: Time = Time::from_millis(3000);
 /// A tick describes the system's signal if something was decoded on its carrier this shortly before.
 const RECENT: Time = Time::from_millis(400);
+/// The access code of equipment that has been given none, which therefore tells nothing.
+const DEFAULT_NAC: u16 = 0x293;
+/// Hertz over which one site's channels may be spread.
+const WIDEST_SITE: u64 = 20_000_000;
 
 /// The systems, and the radio's error.
 #[derive(Default)]
@@ -47,6 +51,13 @@ impl Finding {
         (self.calls > 0).then(|| f64::from(self.encrypted_calls) / f64::from(self.calls))
     }
 
+    /// Whether `channel` is one of this site's: it was granted, or it is near and has the site's own NAC.
+    fn owns(&self, channel: &Self) -> bool {
+        let shares_nac = self.system.nac == channel.system.nac && self.system.nac != DEFAULT_NAC;
+        let is_near = self.frequency.abs_diff(channel.frequency) < WIDEST_SITE;
+        self.voice.contains(&channel.frequency) || shares_nac && is_near
+    }
+
     /// Adds what was heard of the same system at another time.
     fn merge(&mut self, other: Self) {
         if other.quality > self.quality {
@@ -68,8 +79,13 @@ impl Findings {
         other.systems.into_values().for_each(|finding| self.insert(finding));
 
         // A voice channel looks conventional in a band that does not hold its site's control channel.
-        let granted: BTreeSet<u64> = self.systems.values().flat_map(|finding| &finding.voice).copied().collect();
-        self.systems.retain(|_, finding| finding.is_trunked() || !granted.contains(&finding.frequency));
+        let channels: Vec<_> = self.systems.extract_if(.., |_, finding| !finding.is_trunked()).collect();
+        for (name, channel) in channels {
+            match self.systems.values_mut().find(|site| site.is_trunked() && site.owns(&channel)) {
+                Some(site) => _ = site.voice.insert(channel.frequency),
+                None => _ = self.systems.insert(name, channel),
+            }
+        }
     }
 
     fn insert(&mut self, finding: Finding) {
