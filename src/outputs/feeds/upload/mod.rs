@@ -110,7 +110,7 @@ fn attempt(
             tracing::warn!("{destination} did not take {name}: {cause}; it is set aside in {}", folder.display());
 
             let remedy = "mend that, then move the entries in its `refused` folder back to its queue";
-            part.fault("refusal", Fault::degraded(format!("the last call was not taken: {cause}"), remedy));
+            part.fault("refusal", Fault::degraded("it refused the last call, for a reason that the log gives", remedy));
             Ok(())
         }
     }
