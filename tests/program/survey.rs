@@ -44,7 +44,8 @@ fn a_recording_gives_a_table_and_settings_that_record_it() {
     assert!(!run.stderr.contains("warning"), "{}", run.stderr);
 
     let recorded = desk.run("trunk --settings elsewhere/found.toml --json");
-    assert_eq!(whole_calls(&recorded), [found(hertz(5), 1), filed(&NORTH.name(), hertz(2), 101)]);
+    let expected = [found(hertz(5), 1), filed(&NORTH.name(), hertz(2), 101), filed(&NORTH.name(), hertz(16), 102)];
+    assert_eq!(whole_calls(&recorded), expected);
     assert!(desk.refusal(&format!("survey {input} --save elsewhere/found.toml")).contains("exists"));
 }
 
