@@ -9,6 +9,7 @@ mod monitor;
 pub(crate) mod report;
 mod scheduler;
 mod stepped;
+mod wake;
 
 use std::{collections::HashMap, sync::Arc, thread};
 
@@ -40,12 +41,12 @@ pub fn run_spread(flowgraph: Flowgraph, monitor: &Monitor, apart: &[Vec<BlockId>
 
             let (sender, ended) = oneshot::channel::<()>();
             senders.push(sender);
-            scope.spawn(move || _ = Runtime::block_on(executor.run(ended)));
+            scope.spawn(move || _ = wake::block_on(executor.run(ended)));
         }
 
         let mut scheduler = scheduler::OneThread::new(monitor.clone(), None);
         scheduler.elsewhere = Arc::new(elsewhere);
-        Runtime::block_on(scheduler.executor.run(scheduler.runtime().run_async(flowgraph)))
+        wake::block_on(scheduler.executor.run(scheduler.runtime().run_async(flowgraph)))
     });
     monitor.verdict(outcome)
 }

@@ -20,6 +20,7 @@ use futuresdr::{
 use super::{
     Monitor,
     report::{self, RunningBlock},
+    wake,
 };
 use crate::set_port::{self, SET};
 
@@ -69,7 +70,7 @@ impl OneThread {
 async fn run(block: &mut dyn Block, running: &Arc<RunningBlock>, runtime: mpsc::Sender<FlowgraphMessage>) {
     let block_id = block.id();
     let mut run = pin!(AssertUnwindSafe(block.run(runtime.clone())).catch_unwind());
-    let outcome = poll_fn(|context| report::as_block(running, || run.as_mut().poll(context))).await;
+    let outcome = poll_fn(|context| wake::deferring(|| report::as_block(running, || run.as_mut().poll(context)))).await;
     let Err(panic) = outcome else { return };
 
     let cause = panic.downcast_ref::<&str>().copied().or(panic.downcast_ref::<String>().map(String::as_str));
