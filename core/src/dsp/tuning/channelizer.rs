@@ -63,7 +63,11 @@ impl Plan {
 pub struct Channelizer {
     plan: Plan,
     fft: Arc<dyn Fft<f32>>,
+    /// The samples of the next transform, of which the first `filled` have come.
     window: Vec<Complex32>,
+    filled: usize,
+    /// Those that the next transform shares with the last.
+    overlap: Vec<Complex32>,
     scratch: Vec<Complex32>,
 }
 
@@ -75,9 +79,11 @@ impl Channelizer {
         let lead = Plan::lead(plan.narrow, plan.narrow_hop) * plan.wide / plan.narrow;
         Ok(Self {
             plan,
-            scratch: vec![Complex32::ZERO; fft.get_inplace_scratch_len()],
+            scratch: vec![Complex32::ZERO; fft.get_outofplace_scratch_len()],
             fft,
-            window: vec![Complex32::ZERO; lead],
+            window: vec![Complex32::ZERO; plan.wide],
+            filled: lead,
+            overlap: vec![Complex32::ZERO; plan.wide - plan.wide_hop],
         })
     }
 
@@ -93,15 +99,23 @@ impl Stage for Channelizer {
 
     fn process(&mut self, mut input: &[Complex32], output: &mut Vec<Complex32>) {
         let Plan { wide, wide_hop, .. } = self.plan;
-        while let Some(rest) = input.split_off(..wide - self.window.len()) {
-            self.window.extend_from_slice(rest);
+        while !input.is_empty() {
+            let taken = input.split_off(..input.len().min(wide - self.filled)).unwrap_or_default();
+            self.window[self.filled..][..taken.len()].copy_from_slice(taken);
+            self.filled += taken.len();
+            if self.filled < wide {
+                return;
+            }
 
+            // The transform spoils its input.
+            self.overlap.copy_from_slice(&self.window[wide_hop..]);
             let first = output.len();
-            output.extend_from_slice(&self.window);
-            self.fft.process_with_scratch(&mut output[first..], &mut self.scratch);
-            self.window.drain(..wide_hop);
+            output.resize(first + wide, Complex32::ZERO);
+            self.fft.process_outofplace_with_scratch(&mut self.window, &mut output[first..], &mut self.scratch);
+
+            self.filled = self.overlap.len();
+            self.window[..self.filled].copy_from_slice(&self.overlap);
         }
-        self.window.extend_from_slice(input);
     }
 
     fn finish(&mut self, output: &mut Vec<Complex32>) {
@@ -265,12 +279,7 @@ impl SpectrumHistory {
 #[multiversion(targets("x86_64+avx2"))]
 fn pack(bins: &[Complex32], packed: &mut Vec<u32>) {
     let round = |part: f32| part.to_bits().wrapping_add(0x8000);
-
-    let first = packed.len();
-    packed.resize(first + bins.len(), 0);
-    for (packed, bin) in packed[first..].iter_mut().zip(bins) {
-        *packed = round(bin.re) >> 16 | round(bin.im) & 0xFFFF_0000;
-    }
+    packed.extend(bins.iter().map(|bin| round(bin.re) >> 16 | round(bin.im) & 0xFFFF_0000));
 }
 
 fn unpack(bin: u32) -> Complex32 {
