@@ -3,6 +3,7 @@
 //! Each step of a receiver or transmitter is a [`stream::Stage`]; the `p25flow-blocks` crate wraps each in a block.
 
 pub mod calls;
+pub mod combiner;
 pub mod dsp;
 pub mod experiment;
 pub mod fec;

@@ -30,7 +30,7 @@ impl Graph {
 
         let mut apart = Vec::new();
         for names in checked.apart()? {
-            apart.push(names.into_iter().map(|name| built.block(name)).collect::<Result<_>>()?);
+            apart.push(names.iter().map(|name| built.block(name)).collect::<Result<_>>()?);
         }
         runtime::run_spread(flowgraph, monitor, &apart).map(drop)
     }

@@ -16,6 +16,7 @@
 //! # Ok::<(), anyhow::Error>(())
 //! ```
 
+mod antennas;
 mod assign;
 mod block_type;
 mod build;

@@ -14,7 +14,7 @@ pub(crate) fn count(parameters: &Parameters) -> Result<NonZero<usize>> {
 
 impl Checked<'_> {
     /// Groups of blocks, each for one further thread: a site's radios are dealt out, with all that leads from each.
-    pub(crate) fn apart(&self) -> Result<Vec<BTreeSet<&str>>> {
+    pub(crate) fn apart(&self) -> Result<Vec<BTreeSet<String>>> {
         let mut apart = Vec::new();
         for site in self.nodes.iter().filter(|node| node.kind.name == SITE_FOLLOWER) {
             let threads = count(&site.parameters)?.get();
@@ -24,25 +24,13 @@ impl Checked<'_> {
 
             let mut groups = vec![BTreeSet::new(); threads.min(site.feeds.len())];
             for (radio, &(last, _)) in site.feeds.iter().flatten().enumerate() {
-                groups[radio % threads].extend(self.leading_to(last));
+                groups[radio % threads].extend(self.graph.leading_to(self.nodes[last].name));
             }
 
             // The follower reads spectra while they are in its core's cache. What comes after it waits on the disk.
-            groups[0].insert(site.name);
+            groups[0].insert(site.name.to_owned());
             apart.extend(groups);
         }
         Ok(apart)
-    }
-
-    /// The names of node `last` and all that feed it.
-    fn leading_to(&self, last: usize) -> BTreeSet<&str> {
-        let mut names = BTreeSet::new();
-        let mut waiting = vec![last];
-        while let Some(node) = waiting.pop().map(|index| &self.nodes[index]) {
-            if names.insert(node.name) {
-                waiting.extend(node.feeds.iter().flatten().map(|&(from, _)| from));
-            }
-        }
-        names
     }
 }

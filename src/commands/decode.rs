@@ -1,9 +1,9 @@
 //! `p25flow decode`.
 
-use std::path::PathBuf;
+use std::{mem::discriminant, path::PathBuf};
 
-use anyhow::Result;
-use p25flow_blocks::input::Reader;
+use anyhow::{Result, ensure};
+use p25flow_blocks::input::{Input, Reader};
 use p25flow_core::stream::Identity;
 use p25flow_flowgraphs::{Graph, Hertz, Registry, receivers};
 
@@ -18,10 +18,13 @@ use crate::{
 };
 
 #[derive(clap::Args)]
-#[command(mut_arg("input", |input| input.required(true)))]
+#[command(mut_arg("input", |input| input.required(true).index(1)))]
 pub struct Args {
     #[command(flatten)]
     radio: RadioSettings,
+    /// The same channel from further antennas, with the same flags
+    #[arg(value_name = "INPUT", index = 2)]
+    antennas: Vec<PathBuf>,
     /// How far the channel is above the centre of the band [default: 0]
     #[arg(long, value_name = "HZ", allow_hyphen_values = true)]
     offset: Option<Hertz>,
@@ -43,11 +46,17 @@ pub struct Args {
 pub fn run(args: Args, registry: &Registry) -> Result<()> {
     let receiver = args.receiver.receiver.as_deref().map(Graph::open).transpose()?;
     if let Some(tap) = Tap::recognise(&args.radio)? {
+        ensure!(args.antennas.is_empty(), "a tap is decoded alone; join taps with a `combiner` in a flowgraph file");
         return decode_tap(args, tap, receiver.as_ref(), registry);
     }
 
-    let opened = inputs::open_all(std::slice::from_ref(&args.radio))?;
-    let Some(input) = opened.into_iter().flatten().next() else { return Ok(()) };
+    let mut radios = vec![args.radio.clone()];
+    for name in &args.antennas {
+        radios.push(RadioSettings { input: Some(name.clone()), ..args.radio.clone() });
+    }
+    let Some(opened) = inputs::open_all(&radios)? else { return Ok(()) };
+    let input = &opened[0];
+    check_alike(&opened)?;
 
     let mut graph = match &receiver {
         Some(receiver) => receivers::channel_with(receiver, &input.reader)?,
@@ -63,11 +72,25 @@ pub fn run(args: Args, registry: &Registry) -> Result<()> {
 
     let mut session = session(&args, graph)?;
     session.seconds = input.seconds();
-    session.live = input.description.live;
-    session.context.inputs.insert(receivers::source_name(0), input);
+    session.live = opened.iter().any(|input| input.description.live);
+    for (antenna, input) in opened.into_iter().enumerate() {
+        session.context.inputs.insert(receivers::source_name(antenna), input);
+    }
+
     let summary = session.run(registry)?;
     if summary.is_empty() {
         diagnosis::explain(&summary, &args.radio, Some(args.offset.unwrap_or_default().0));
+    }
+    Ok(())
+}
+
+/// Checks that `inputs` can be taken through copies of one receiver.
+fn check_alike(inputs: &[Input]) -> Result<()> {
+    for other in &inputs[1..] {
+        ensure!(
+            discriminant(&other.reader) == discriminant(&inputs[0].reader) && !matches!(other.reader, Reader::Voice(_)),
+            "antennas are combined from inputs of one kind: all IQ, all discriminator audio or all dibits"
+        );
     }
     Ok(())
 }
@@ -87,7 +110,7 @@ fn decode_tap(args: Args, tap: Tap, receiver: Option<&Graph>, registry: &Registr
 /// A run of `graph`, with the flags that apply to any input.
 fn session(args: &Args, mut graph: Graph) -> Result<Session> {
     graph.set("recorder", "out", &args.out)?;
-    args.receiver.assign(&mut graph)?;
+    args.receiver.assign(&mut graph, 1 + args.antennas.len())?;
 
     let system = SystemSettings { talkgroups: args.talkgroups.clone(), ..Default::default() };
     let mut session = Session::new(graph, args.output.clone());

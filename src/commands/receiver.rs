@@ -32,9 +32,21 @@ pub struct ReceiverArgs {
 }
 
 impl ReceiverArgs {
-    /// Applies each `--set`, and refuses one that would have no effect.
-    pub fn assign(&self, graph: &mut Graph) -> Result<()> {
+    /// Applies each `--set`, and refuses one that would have no effect. With several `antennas`, each gets a copy of
+    /// the receiver's front as it has been set.
+    pub fn assign(&self, graph: &mut Graph, antennas: usize) -> Result<()> {
+        let mut for_copies = Vec::new();
         for assignment in &self.set {
+            match graph.assign(assignment) {
+                Err(_) if antennas > 1 => for_copies.push(assignment),
+                outcome => outcome?,
+            }
+        }
+
+        if antennas > 1 {
+            graph.combine_antennas(antennas)?;
+        }
+        for assignment in for_copies {
             graph.assign(assignment)?;
         }
 

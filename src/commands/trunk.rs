@@ -51,7 +51,7 @@ pub fn run(args: Args, registry: &Registry) -> Result<()> {
     let mut session = session(&settings, plans, inputs)?;
     session.context.tuners = tuners;
     session.graph.set("site", "receiver", &args.receiver.receiver)?;
-    args.receiver.assign(&mut session.graph)?;
+    args.receiver.assign(&mut session.graph, 1)?;
 
     let summary = session.run(registry)?;
     if summary.is_empty() {

@@ -1,5 +1,6 @@
 //! The program, run as its users run it.
 
+mod antennas;
 mod calibration;
 mod changing_band;
 mod command;

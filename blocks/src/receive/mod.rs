@@ -2,6 +2,7 @@
 
 mod call_tracker;
 mod channelizer;
+mod combiner;
 mod convolutional;
 mod deinterleaver;
 mod descrambler;
@@ -22,6 +23,7 @@ mod voter;
 
 pub use call_tracker::CallTracker;
 pub use channelizer::Channelizer;
+pub use combiner::Combiner;
 pub use convolutional::Convolutional;
 pub use deinterleaver::Deinterleaver;
 pub use descrambler::Descrambler;
@@ -34,7 +36,7 @@ pub use merge::Merge;
 pub use message_parser::MessageParser;
 pub use reed_solomon::ReedSolomon;
 pub use resampler::Resampler;
-pub use site::{CarrierChain, SiteFollower, SystemPlan};
+pub use site::{AntennasChain, CarrierChain, SiteFollower, SystemPlan};
 pub use slot_deinterleaver::SlotDeinterleaver;
 pub use sync_correlator::SyncCorrelator;
 pub use vocoder::Vocoder;

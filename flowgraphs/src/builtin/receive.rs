@@ -5,7 +5,7 @@ use p25flow_blocks::*;
 use p25flow_core::{
     dsp::{self, SearchRange, Training},
     phase2::Layout,
-    stream::{Codeword, Decision, Identity, Mapping, Segment, SyncWord, Time},
+    stream::{Codeword, Decision, Identity, Mapping, Segment, Symbols, SyncWord, Time},
 };
 
 use super::with_inputs;
@@ -91,6 +91,14 @@ pub(super) fn types() -> Vec<BlockType> {
             0.0..=100.0,
             "Runs with a higher signal-to-noise ratio are left alone, to save CPU.",
         ),
+        with_inputs::<Symbols>(
+            BlockType::new("combiner", "Lines up several antennas' symbols, and adds their likelihoods.", |setup| {
+                Ok(Combiner::new(setup.get("inputs")?, Time::from_seconds(setup.get("max_delay")?)))
+            }),
+            2,
+        )
+        .output::<Symbols>("output")
+        .bounded("max_delay", 2.0, 0.05..=10.0, "Seconds by which their streams may start apart."),
         with_patterns(BlockType::stage("sync_correlator", "Finds frames and timeslots, either way up.", |setup| {
             Ok(SyncCorrelator::new(setup.get("pattern")?, setup.get("slot_pattern")?, setup.get("threshold")?))
         }))

@@ -3,60 +3,100 @@
 use std::path::PathBuf;
 
 use anyhow::{Context as _, Result};
-use futuresdr::{num_complex::Complex32, runtime::Flowgraph};
+use futuresdr::{
+    num_complex::Complex32,
+    runtime::{BlockId, Flowgraph},
+};
 use p25flow_blocks::{
-    CarrierChain, Channelizer, SiteFollower, SystemPlan,
+    AntennasChain, CarrierChain, Channelizer, SiteFollower, SystemPlan,
     text::{logged, read_band_plans, read_channels},
 };
 use p25flow_core::{
     dsp::SpectrumHistory,
     site::{Band, ConventionalChannel},
-    stream::{Event, Time},
+    stream::{Event, Identity, Time},
 };
 
 use super::with_inputs;
 use crate::{
-    BlockType, Context, Hertz, Setup, StreamInfo,
+    BlockType, Context, Graph, Hertz, Registry, Setup, StreamInfo,
+    antennas::{COMBINER, name_for},
     carrier::{RESAMPLER, SITE_FOLLOWER},
     graph::Side,
     threads,
 };
 
-fn carrier_chain(setup: &Setup) -> Result<CarrierChain> {
-    let registry = setup.registry.clone();
-    let receiver = setup.graph.carrier_graph(setup.name)?;
-    receiver.check_as_carrier(&registry)?;
+/// Seconds by which two radios' copies of a carrier may differ. More would hold a control channel's messages too long.
+const ANTENNA_DELAY: f64 = 0.3;
 
-    let first = receiver.sole_port(Side::Input)?[0].block.clone();
-    let last = receiver.sole_port(Side::Output)?[0].block.clone();
-    let resamples = receiver.blocks().any(|(name, kind)| name == RESAMPLER || kind == RESAMPLER);
+/// What a site follower runs on each carrier.
+#[derive(Clone)]
+struct CarrierReceiver {
+    graph: Graph,
+    registry: Registry,
+    first: String,
+    last: String,
+}
 
-    // The site's own seed goes before a file's, but not before one from the command line.
-    let mut descramblers = Vec::new();
-    for (name, block) in receiver.blocks.iter().filter(|(_, block)| block.kind == "descrambler") {
-        if block.parameters.get("identity").is_none_or(|setting| setting.origin.is_in_a_file()) {
-            descramblers.push(name.clone());
-        }
+impl CarrierReceiver {
+    fn new(setup: &Setup) -> Result<Self> {
+        let graph = setup.graph.carrier_graph(setup.name)?;
+        graph.check_as_carrier(setup.registry)?;
+
+        let first = graph.sole_port(Side::Input)?[0].block.clone();
+        let last = graph.sole_port(Side::Output)?[0].block.clone();
+        Ok(Self { graph, registry: setup.registry.clone(), first, last })
     }
 
-    Ok(Box::new(move |flowgraph, rate, identity| {
-        let mut graph = receiver.clone();
-        let mut first = first.as_str();
+    /// Returns the blocks that take each antenna's samples, and the one that gives the events.
+    fn build(
+        &self,
+        flowgraph: &mut Flowgraph,
+        antennas: usize,
+        rate: f64,
+        identity: Option<Identity>,
+    ) -> Result<(Vec<BlockId>, BlockId)> {
+        let mut graph = self.graph.clone();
+        let mut first = self.first.as_str();
 
         // The channelizer usually gives the very rate that the demodulator takes.
+        let resamples = graph.blocks().any(|(name, kind)| name == RESAMPLER || kind == RESAMPLER);
         if rate != f64::from(Time::RATE) && !resamples {
             graph.add(RESAMPLER, RESAMPLER);
             graph.connect(&format!("{RESAMPLER} > {first}"))?;
             first = RESAMPLER;
         }
-        for name in &descramblers {
-            graph.set(name, "identity", identity)?;
+
+        // The site's own seed goes before a file's, but not before one from the command line.
+        for (name, block) in self.graph.blocks.iter().filter(|(_, block)| block.kind == "descrambler") {
+            if block.parameters.get("identity").is_none_or(|setting| setting.origin.is_in_a_file()) {
+                graph.set(name, "identity", identity)?;
+            }
+        }
+
+        if antennas > 1 {
+            graph.combine_antennas(antennas)?;
+            graph.set(COMBINER, "max_delay", ANTENNA_DELAY)?;
         }
 
         let stream = StreamInfo { rate: Some(rate), ..StreamInfo::default() };
-        let built = graph.build(&registry, &mut Context::default(), stream, flowgraph)?;
-        Ok((built.block(first)?, built.block(&last)?))
-    }))
+        let built = graph.build(&self.registry, &mut Context::default(), stream, flowgraph)?;
+        let firsts = (0..antennas).map(|antenna| built.block(&name_for(first, antenna))).collect::<Result<_>>()?;
+        Ok((firsts, built.block(&self.last)?))
+    }
+
+    fn chain(self) -> CarrierChain {
+        Box::new(move |flowgraph, rate, identity| {
+            let (firsts, last) = self.build(flowgraph, 1, rate, identity)?;
+            Ok((firsts[0], last))
+        })
+    }
+
+    /// `None` if this receiver has no place for a combiner.
+    fn antennas_chain(self) -> Option<AntennasChain> {
+        self.graph.clone().combine_antennas(2).ok()?;
+        Some(Box::new(move |flowgraph, antennas, rate, identity| self.build(flowgraph, antennas, rate, identity)))
+    }
 }
 
 fn site_follower(setup: &mut Setup) -> Result<SiteFollower> {
@@ -90,7 +130,8 @@ fn site_follower(setup: &mut Setup) -> Result<SiteFollower> {
     plan.everything = setup.get("everything")?;
     let systems = setup.context.systems.clone().unwrap_or(vec![plan]);
 
-    let chain = carrier_chain(setup)?;
+    let receiver = CarrierReceiver::new(setup)?;
+    let chain = receiver.clone().chain();
     let follower = &setup.graph.blocks[setup.name];
     if follower.parameters.contains_key("receiver") || !follower.for_carriers.is_empty() {
         // Some mistakes show only when a block is made, and the first carrier may be long in coming.
@@ -100,7 +141,12 @@ fn site_follower(setup: &mut Setup) -> Result<SiteFollower> {
 
     let live = setup.upstream.iter().any(|stream| stream.live);
     let catalogues = setup.context.catalogues.clone().unwrap_or_default();
-    let block = SiteFollower::new(&bands, &systems, chain, live)?.with_tuners(tuners).with_catalogues(&catalogues);
+    let mut block = SiteFollower::new(&bands, &systems, chain, live)?.with_tuners(tuners).with_catalogues(&catalogues);
+    if setup.get("combine")?
+        && let Some(chain) = receiver.antennas_chain()
+    {
+        block = block.with_antennas(chain);
+    }
     block.with_threads(threads::count(setup)?)
 }
 
@@ -125,6 +171,7 @@ pub(super) fn types() -> Vec<BlockType> {
                 "receiver",
                 "The flowgraph file to run on each carrier: all of one with ports, or else from `resampler` to `parser`.",
             )
+            .parameter("combine", true, "Hear a carrier through every radio with a set centre that covers it.")
             .bounded("threads", 0, 0..=256, "Threads for its radios and carriers; 0 is one for each core."),
     ]
 }

@@ -8,31 +8,56 @@ use p25flow_core::{
     stream::{Event, Identity, Time},
 };
 
+use super::antennas::{Antenna, Antennas, Overlaps};
 use crate::runtime::Stepped;
 
 /// Builds the receiver of one carrier into a flowgraph, given the sample rate and, if known, the scrambler's seed.
 /// Returns the block whose `input` takes the samples and the block whose `output` gives the events.
 pub type CarrierChain = Box<dyn Fn(&mut Flowgraph, f64, Option<Identity>) -> Result<(BlockId, BlockId)> + Send>;
 
+/// The ways to make a carrier's receiver.
+pub(super) struct Receivers {
+    pub(super) chain: CarrierChain,
+    pub(super) antennas: Option<Antennas>,
+}
+
 pub(super) struct Carrier {
     pub(super) band: usize,
     extractor: ChannelExtractor,
+    /// Samples that its own radio has given.
+    given: usize,
+    further: Vec<Antenna>,
     chain: Stepped,
 }
 
 impl Carrier {
-    pub(super) fn open(tuning: &Tuning, history: &SpectrumHistory, chain: &CarrierChain) -> Result<Self> {
-        let build = |flowgraph: &mut Flowgraph| chain(flowgraph, history.channel_rate(), tuning.identity);
-        let chain = Stepped::start(tuning.frequency, build)?;
-        Ok(Self { band: tuning.band, extractor: history.extractor(tuning.offset, tuning.from), chain })
+    pub(super) fn open(tuning: &Tuning, histories: &[SpectrumHistory], receivers: &Receivers) -> Result<Self> {
+        let Tuning { band, offset, from, frequency, identity, .. } = *tuning;
+        let extractor = histories[band].extractor(offset, from);
+        let rate = histories[band].channel_rate();
+
+        let antennas = receivers.antennas.as_ref();
+        let further = antennas.map_or(Vec::new(), |antennas| antennas.open(band, offset, extractor.start(), histories));
+
+        let chain = Stepped::start(frequency, |flowgraph| match antennas {
+            Some(antennas) if !further.is_empty() => (antennas.chain)(flowgraph, 1 + further.len(), rate, identity),
+            _ => (receivers.chain)(flowgraph, rate, identity).map(|(first, last)| (vec![first], last)),
+        })?;
+        Ok(Self { band, extractor, given: 0, further, chain })
     }
 
-    /// Receives up to the present of `history`.
-    pub(super) fn catch_up(&mut self, history: &SpectrumHistory) -> Result<Vec<Event>> {
+    /// Receives up to the present of its band.
+    pub(super) fn catch_up(&mut self, histories: &[SpectrumHistory], overlaps: &Overlaps) -> Result<Vec<Event>> {
         let mut samples = Vec::new();
-        self.extractor.read(history, &mut samples);
+        self.extractor.read(&histories[self.band], &mut samples);
+        self.given += samples.len();
 
-        let events = self.chain.step(samples)?;
+        let mut batches = vec![samples];
+        for antenna in &mut self.further {
+            batches.push(antenna.read(histories, overlaps, self.given));
+        }
+
+        let events = self.chain.step(batches)?;
         Ok(timed_from(self.extractor.start(), events))
     }
 

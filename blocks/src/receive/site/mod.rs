@@ -1,5 +1,6 @@
 //! The site follower: a block that runs a receiver on every carrier in use.
 
+mod antennas;
 mod carrier;
 mod control_health;
 mod conventional;
@@ -15,6 +16,7 @@ mod systems;
 mod trunked;
 mod watcher;
 
+pub use antennas::AntennasChain;
 pub use carrier::CarrierChain;
 pub use plan::SystemPlan;
 pub use site_follower::SiteFollower;

@@ -79,8 +79,11 @@ fn hears(chain: Chain, modulation: Modulation, identity: Identity) -> Result<boo
     let slot = (modulation.phase() == Phase::Two).then_some(0);
     let samples = signal(conversation(1, false, slot, 0, 1), modulation, identity);
 
-    let mut receiver = Stepped::unwatched(|flowgraph| chain(flowgraph, Modulator::RATE.into(), Some(identity)))?;
-    let mut events = receiver.step(samples)?;
+    let mut receiver = Stepped::unwatched(|flowgraph| {
+        let (first, last) = chain(flowgraph, Modulator::RATE.into(), Some(identity))?;
+        Ok((vec![first], last))
+    })?;
+    let mut events = receiver.step(vec![samples])?;
     events.extend(receiver.finish());
     Ok(events.iter().any(|event| matches!(event.heard, Heard::Voice(_))))
 }

@@ -6,7 +6,9 @@ use anyhow::ensure;
 use futuresdr::runtime::dev::prelude::*;
 use p25flow_core::{site::Band, stream::Event};
 
-use super::{carrier::CarrierChain, crew::Crew, intake::Intake, plan::SystemPlan, systems::Systems};
+use super::{
+    antennas::AntennasChain, carrier::CarrierChain, crew::Crew, intake::Intake, plan::SystemPlan, systems::Systems,
+};
 use crate::{input::Tuner, recorder::Catalogue, runtime::report, stage_block::Backlog};
 
 /// Bins that an input's buffer holds at the least.
@@ -82,6 +84,14 @@ impl SiteFollower {
     pub fn with_tuners(mut self, tuners: Vec<Option<Tuner>>) -> Self {
         if let Some(systems) = &mut self.systems {
             systems.set_tuners(tuners);
+        }
+        self
+    }
+
+    /// Lets it hear a carrier through every radio with a set centre that covers it, with the receiver of `chain`.
+    pub fn with_antennas(mut self, chain: AntennasChain) -> Self {
+        if let Some(systems) = &mut self.systems {
+            systems.set_antennas(chain, self.live);
         }
         self
     }

@@ -12,7 +12,8 @@ use p25flow_core::{
 use rayon::prelude::*;
 
 use super::{
-    carrier::{Carrier, CarrierChain},
+    antennas::{Antennas, AntennasChain, Overlaps},
+    carrier::{Carrier, CarrierChain, Receivers},
     conventional::Conventional,
     everything::Everything,
     phase_watch::PhaseWatch,
@@ -33,7 +34,8 @@ pub(super) struct Systems {
     ended: Vec<bool>,
     systems: Vec<System>,
     steering: Steering,
-    chain: CarrierChain,
+    bands: Vec<Band>,
+    receivers: Receivers,
     phases: PhaseWatch,
     /// The seed with which the receiver is tried.
     identity: Identity,
@@ -80,7 +82,8 @@ impl Systems {
             ended,
             systems,
             steering: Steering::new(bands),
-            chain,
+            bands: bands.to_vec(),
+            receivers: Receivers { chain, antennas: None },
             phases: PhaseWatch::default(),
             identity: SiteLayout::default().identity,
         })
@@ -88,6 +91,10 @@ impl Systems {
 
     pub(super) fn set_tuners(&mut self, tuners: Vec<Option<Tuner>>) {
         self.steering.set_tuners(tuners);
+    }
+
+    pub(super) fn set_antennas(&mut self, chain: AntennasChain, live: bool) {
+        self.receivers.antennas = Some(Antennas::new(&self.bands, &self.histories, chain, live));
     }
 
     pub(super) fn set_catalogues(&mut self, catalogues: &[Catalogue]) {
@@ -114,6 +121,9 @@ impl Systems {
     /// Receives what `band` has gained. The events are the same on any number of threads.
     pub(super) fn step(&mut self, band: usize, output: &mut Vec<Event>) -> Result<()> {
         self.share_census();
+        if let Some(antennas) = &mut self.receivers.antennas {
+            antennas.advance(band, &self.histories);
+        }
 
         let mut found = Vec::new();
         for system in &mut self.systems {
@@ -162,16 +172,18 @@ impl Systems {
 
     /// Runs the carriers of `band` that have not had their turn. Returns whether there were any.
     fn run_carriers(&mut self, band: usize, output: &mut Vec<Event>) -> Result<bool> {
-        let history = &self.histories[band];
+        let histories = &self.histories;
+        let no_overlaps = Overlaps::default();
+        let overlaps = self.receivers.antennas.as_ref().map_or(&no_overlaps, Antennas::overlaps);
 
         let mut turns = Vec::new();
         for (index, system) in self.systems.iter_mut().enumerate() {
-            for (number, carrier) in system.due_carriers(band, history, &self.chain)? {
+            for (number, carrier) in system.due_carriers(band, histories, &self.receivers)? {
                 turns.push(Turn { system: index, number, carrier });
             }
         }
 
-        let take = |turn: Turn| Ok((turn.system, turn.number, turn.carrier.catch_up(history)?));
+        let take = |turn: Turn| Ok((turn.system, turn.number, turn.carrier.catch_up(histories, overlaps)?));
         let heard: Vec<Result<_>> = match rayon::current_thread_index() {
             Some(_) => turns.into_par_iter().map(take).collect(),
             None => turns.into_iter().map(take).collect(),
@@ -194,7 +206,7 @@ impl Systems {
         let mut tunings = self.systems.iter().flat_map(|system| system.watcher.tunings().values());
         self.identity = tunings.find_map(|tuning| tuning.identity).unwrap_or(self.identity);
 
-        self.phases.review(now, has_ended, &self.chain, self.identity);
+        self.phases.review(now, has_ended, &self.receivers.chain, self.identity);
     }
 }
 
@@ -211,15 +223,15 @@ impl System {
     fn due_carriers(
         &mut self,
         band: usize,
-        history: &SpectrumHistory,
-        chain: &CarrierChain,
+        histories: &[SpectrumHistory],
+        receivers: &Receivers,
     ) -> Result<Vec<(u64, &mut Carrier)>> {
         let first = self.next_turn;
         let tunings = self.watcher.tunings();
 
         for (&number, tuning) in tunings.range(first..).filter(|(_, tuning)| tuning.band == band) {
             if let Entry::Vacant(place) = self.carriers.entry(number) {
-                place.insert(Carrier::open(tuning, history, chain)?);
+                place.insert(Carrier::open(tuning, histories, receivers)?);
             }
             self.next_turn = number + 1;
         }
