@@ -1,8 +1,8 @@
 //! FutureSDR blocks that receive and transmit Project 25 (P25), each a thin shell around a stage of `p25flow-core`.
 //!
 //! ```text
-//! source > resampler > demodulator > equaliser > sync correlator > (slot) deinterleaver > Golay > Hamming
-//!        > Reed-Solomon > convolutional > message parser > vocoder > call tracker > recorder > event sink
+//! source > resampler > spur canceller > demodulator > equaliser > sync correlator > (slot) deinterleaver
+//!        > Golay > Hamming > Reed-Solomon > convolutional > message parser > vocoder > call tracker > recorder > event sink
 //! ```
 //!
 //! They use FutureSDR's default buffers, so they connect to its own blocks. [`runtime`] runs a flowgraph on the

@@ -58,7 +58,8 @@ pub fn channel_around(receiver: &Graph) -> Result<Graph, GraphError> {
 
 fn starting_at(graph: Graph, reader: &Reader) -> Result<Graph, GraphError> {
     let (source, first) = match reader {
-        Reader::Iq(_) | Reader::Discriminator(_) => return Ok(graph),
+        Reader::Iq(_) => return Ok(graph),
+        Reader::Discriminator(_) => return Ok(without_spur_cancellers(graph)),
         Reader::Dibits(_) => ("dibit_source", "sync"),
         Reader::Voice(_) => ("voice_source", "vocoder"),
     };
@@ -68,6 +69,16 @@ fn starting_at(graph: Graph, reader: &Reader) -> Result<Graph, GraphError> {
     graph.add("source", source);
     graph.connect(&format!("source > {first}"))?;
     Ok(graph)
+}
+
+/// Audio is put on a carrier of the program's own making, which has no spurs, and in a pause looks like one.
+fn without_spur_cancellers(mut graph: Graph) -> Graph {
+    let cancellers = graph.blocks().filter(|(_, kind)| *kind == "spur_canceller");
+    let names: Vec<String> = cancellers.map(|(name, _)| name.to_owned()).collect();
+    for name in names {
+        graph.remove(&name);
+    }
+    graph
 }
 
 /// The receiver of trunked sites, `trunk.toml`, for some `radios`. Their sources are named by [`source_name`].

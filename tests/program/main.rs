@@ -24,6 +24,7 @@ mod running;
 mod sensitivity;
 mod settings;
 mod site;
+mod spurs;
 mod survey;
 mod swap;
 mod taps;

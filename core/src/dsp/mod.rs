@@ -5,10 +5,12 @@ pub(crate) mod filter;
 mod interpolator;
 pub(crate) mod kernels;
 mod receive;
+mod spurs;
 mod transmit;
 mod tuning;
 
 pub use receive::{DibitRuns, DifferentialDemodulator, DiscriminatorDemodulator, Equaliser, Training};
+pub use spurs::SpurCanceller;
 pub use transmit::{AudioRemodulator, Modulator};
 pub use tuning::{
     ChannelExtractor, Channelizer, DcBlocker, Decimator, RateError, Resampler, SearchRange, SpectrumHistory,

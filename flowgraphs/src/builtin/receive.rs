@@ -64,6 +64,10 @@ pub(super) fn types() -> Vec<BlockType> {
             "How far from there the demodulator looks for it, from 3k to 6k.",
         )
         .optional::<Hertz>("rate", "The input's rate, if no block before it tells."),
+        BlockType::stage("spur_canceller", "Subtracts steady tones that are not part of the signal.", |setup| {
+            Ok(SpurCanceller::new(setup.get("most")?))
+        })
+        .bounded("most", 6, 0..=16, "The most tones at a time; 0 leaves the channel alone."),
         demodulator(BlockType::stage(
             "differential_demodulator",
             "Demodulates C4FM, CQPSK, LSM and H-DQPSK alike.",
