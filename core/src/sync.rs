@@ -1,11 +1,15 @@
 //! The sync correlator: finding frames in a stream of soft symbols.
 
+use std::ops::Range;
+
 use crate::{
     phase2::SlotFinder,
     stream::{Change, ChangeError, Mark, Phase, Segment, Signal, Stage, Symbols, SyncWord, Tape, Time},
 };
 
 const TICK: Time = Time::from_millis(100);
+/// A new stream that starts this long before the end of the last one goes over the same signal again.
+const REWIND: Range<Time> = Time::from_millis(1)..Time::from_millis(500);
 
 /// Finds the Phase 1 frame sync and the Phase 2 ISCH, either way up, and cuts the dibit stream at them.
 #[derive(Debug)]
@@ -61,14 +65,31 @@ impl SyncCorrelator {
         }
     }
 
-    fn end_stream(&mut self, output: &mut Vec<Segment>) {
+    /// Ends the stream, if there is one, with `mark`.
+    fn end_stream(&mut self, mark: Mark, output: &mut Vec<Segment>) {
         if self.tape.end() > self.start {
             if self.phase == Phase::One {
                 self.give(self.tape.end(), output);
             }
-            output.push(Segment::empty(self.now, Mark::Break));
+            output.push(Segment::empty(self.now, mark));
             (self.start, self.given) = (self.tape.end(), self.tape.end());
             self.slots.restart(self.start);
+        }
+    }
+
+    /// Starts the stream whose first run is `run`.
+    fn start_stream(&mut self, run: &Symbols, output: &mut Vec<Segment>) {
+        let overlap = self.tape.time(self.tape.end()) - run.time;
+        let rewinds = run.phase == self.phase && REWIND.contains(&overlap);
+
+        match run.phase {
+            Phase::One if rewinds => self.end_stream(Mark::Rewind, output),
+            Phase::Two if rewinds => {
+                let given = self.tape.time(self.slots.given_until()) - run.time;
+                self.end_stream(Mark::Break, output);
+                self.slots.restart(self.start + (given.0 / run.phase.symbol().0) as usize);
+            }
+            _ => self.end_stream(Mark::Break, output),
         }
     }
 
@@ -114,7 +135,7 @@ impl Stage for SyncCorrelator {
         for run in input {
             let continues = run.continues && run.phase == self.phase;
             if !continues {
-                self.end_stream(output);
+                self.start_stream(run, output);
             }
             self.phase = run.phase;
             self.signal =
@@ -129,7 +150,7 @@ impl Stage for SyncCorrelator {
     }
 
     fn finish(&mut self, output: &mut Vec<Segment>) {
-        self.end_stream(output);
+        self.end_stream(Mark::Break, output);
         output.push(Segment::empty(self.now, Mark::Tick(self.signal)));
     }
 

@@ -1,16 +1,38 @@
 //! Cutting the body of a data unit into code words.
 
-use super::data_unit::{DataUnit, LOW_SPEED_DATA, PIECE_DIBITS, SIGNALLING_PIECES, VOICE_FRAMES, span};
+use super::{
+    data_unit::{
+        DataUnit, LOW_SPEED_DATA, PIECE_DIBITS, PREAMBLE, SIGNALLING_PIECES, VOICE_FRAMES, span, without_status,
+    },
+    nid::{Nid, Preamble},
+};
 use crate::{
     fec::{bits::soft_bits, trellis::BLOCK_DIBITS},
     stream::{
-        Codec, Codeword, List, LowSpeedWord, Phase, SignallingField, SignallingWord, SoftBit, SoftDibit, Time,
-        TrellisField, TrellisWord, VoiceWord, Word,
+        BitErrors, Codec, Codeword, List, LowSpeedWord, Phase, SignallingField, SignallingWord, SoftBit, SoftDibit,
+        Time, TrellisField, TrellisWord, VoiceWord, Word,
     },
 };
 
+/// Appends the identifier and the words of a unit sent at `time`, from its `dibits` as they were on the air.
+pub(super) fn cut_unit(
+    nid: Nid,
+    time: Time,
+    dibits: &[SoftDibit],
+    scratch: &mut Vec<SoftDibit>,
+    output: &mut Vec<Codeword>,
+) {
+    let mut identifier = Codeword::new(time, None, Word::Unit { nac: nid.nac, unit: nid.unit });
+    identifier.errors = BitErrors { corrected: Preamble::new(dibits).errors(nid), checked: 64 };
+    output.push(identifier);
+
+    scratch.clear();
+    scratch.extend(without_status(dibits));
+    cut(nid.unit, time, &scratch[PREAMBLE..], output);
+}
+
 /// Appends the words of a unit sent at `time`. A body that was cut short gives the words that are whole.
-pub(super) fn cut(unit: DataUnit, time: Time, body: &[SoftDibit], output: &mut Vec<Codeword>) {
+fn cut(unit: DataUnit, time: Time, body: &[SoftDibit], output: &mut Vec<Codeword>) {
     let mut give = |delay: Time, word| output.push(Codeword::new(time + delay, None, word));
     let soft: List<SoftBit, 1568> = match unit {
         DataUnit::Tsdu | DataUnit::Pdu | DataUnit::Tdu => List::new(),

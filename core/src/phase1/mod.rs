@@ -7,6 +7,7 @@ mod framer;
 mod nid;
 mod packet;
 mod probation;
+mod torn;
 
 pub use data_unit::DataUnit;
 pub use deinterleaver::Deinterleaver;

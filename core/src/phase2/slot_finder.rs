@@ -53,6 +53,12 @@ impl SlotFinder {
         *self = Self { done: position, ..Self::new(self.sync) };
     }
 
+    /// A timeslot that starts before this position has been given out already, or given up.
+    pub(crate) fn given_until(&self) -> usize {
+        // Lost samples bring the next timeslot forward, into the last one that was heard.
+        self.done.saturating_sub(SLOT_DIBITS - 2 * ISCH_DIBITS)
+    }
+
     /// The earliest position that may still be needed.
     pub(crate) fn horizon(&self, tape: &Tape) -> usize {
         tape.end().saturating_sub((LOOK_BACK + 6) * SLOT_DIBITS)

@@ -46,6 +46,9 @@ pub enum Mark {
     Timeslot(Timeslot),
     /// The descrambler has confirmed its seed.
     Identity(Identity, IdentityOrigin),
+    /// Samples may have been lost. The Phase 1 dibits that follow start in the past: they go over the time since the
+    /// last sync again, with the timing of the next.
+    Rewind,
 }
 
 /// Where a Phase 2 burst stands.

@@ -3,9 +3,11 @@
 mod calls;
 mod chain;
 mod channelizer;
+mod gaps;
 mod off_tune;
 mod phase1;
 mod phase2;
 mod quality;
 mod signals;
+mod spurs;
 mod voter;

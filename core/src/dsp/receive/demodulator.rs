@@ -1,7 +1,8 @@
 //! Locking to a carrier and clocking symbols out of it: what both demodulators share.
 //!
 //! Timing, frequency and deviation come from each sync word as a whole, with no loop to pull in. While no signal is
-//! locked the recent past is kept, and is demodulated too once a sync word turns up.
+//! locked the recent past is kept, and is demodulated too once a sync word turns up. Lost samples move the next
+//! sync word off the beat, and all since the last one is then demodulated again with the new timing.
 
 use std::collections::VecDeque;
 
@@ -12,7 +13,7 @@ use super::{
     detector::{Detector, HOP, REACH},
     differential::Differential,
     discriminator::Discriminator,
-    lock::{Lock, OVERDUE, OVERLAP, Sighting},
+    lock::{Lock, OVERDUE, OVERLAP, Settled, Sighting},
     wide_search::WideSearch,
 };
 use crate::{
@@ -29,6 +30,8 @@ const LOOK_BACK: i64 = Time::from_millis(280).0 as i64;
 const EVIDENCE_TO_LOCK: f32 = 23.0;
 /// What two sightings need together, beyond what one needs alone.
 const EVIDENCE_OF_A_PAIR: f32 = 8.0;
+/// What a sync word needs that is on the carrier's very frequency, and shortly before one that failed to come.
+const EVIDENCE_AFTER_A_GAP: f32 = 21.0;
 
 #[derive(Debug)]
 struct Demodulator<D> {
@@ -74,19 +77,15 @@ impl<D: Detector> Demodulator<D> {
     fn hop(&mut self, limit: f64, output: &mut Vec<Symbols>) {
         let (start, origin) = (self.searched as f64, self.searched - REACH as i64);
         let settled = self.lock.as_ref().and_then(|lock| lock.settled(start, origin as f64));
-        let mut found = std::mem::take(&mut self.found);
-        let window = &self.samples[(origin - self.base) as usize..][..HOP + 2 * REACH];
-        match &mut self.wide {
-            Some(wide) => wide.search(&mut self.detector, window, settled.as_ref(), &mut found),
-            None => self.detector.search(window, settled.as_ref(), &mut found),
+        self.search(self.searched, settled.as_ref());
+        while let Some(sighting) = self.found.pop() {
+            self.consider(sighting, output);
         }
-        let power_db = decibels(dot(floats(&window[REACH..][..HOP]), floats(&window[REACH..])) / HOP as f32);
-        drop_echoes(&mut found);
-        for sighting in found.drain(..) {
-            self.consider(Sighting { position: sighting.position + origin as f64, ..sighting }, output);
-        }
-        self.found = found;
+
         self.searched += HOP as i64;
+        if self.lock.as_ref().is_some_and(|lock| lock.was_due(start..self.searched as f64)) {
+            self.search_back(output);
+        }
         if let (Some(wide), Some(lock)) = (&mut self.wide, &self.lock) {
             wide.learn(lock);
         }
@@ -95,14 +94,57 @@ impl<D: Detector> Demodulator<D> {
         self.lock.take_if(|lock| lock.is_lost(start));
         if self.lock.is_none() {
             self.given = self.given.max((self.searched - LOOK_BACK) as f64);
+            let hop = floats(&self.samples[(start as i64 - self.base) as usize..][..HOP]);
+            let power_db = decibels(dot(hop, hop) / HOP as f32);
             let time = Time(if limit < self.searched as f64 { limit } else { self.given } as u64);
             output.push(Symbols { time, signal: Signal { power_db, ..Signal::default() }, ..Symbols::default() });
         }
-        let spent = (self.given as i64 - 2 * REACH as i64 - self.base).max(0) as usize;
+
+        let needed = self.lock.as_ref().map_or(self.given, |lock| self.rewind_point(lock));
+        let spent = (needed as i64 - 2 * REACH as i64 - self.base).max(0) as usize;
         if 2 * spent > self.samples.len() {
             self.samples.drain(..spent);
             self.base += spent as i64;
         }
+    }
+
+    /// Fills `found` with the sync words that start in the hop from sample `start`, the earliest last.
+    fn search(&mut self, start: i64, settled: Option<&Settled>) {
+        let origin = start - REACH as i64;
+        let window = &self.samples[(origin - self.base) as usize..][..HOP + 2 * REACH];
+        match &mut self.wide {
+            Some(wide) => wide.search(&mut self.detector, window, settled, &mut self.found),
+            None => self.detector.search(window, settled, &mut self.found),
+        }
+
+        drop_echoes(&mut self.found);
+        self.found.reverse();
+        for sighting in &mut self.found {
+            sighting.position += origin as f64;
+        }
+    }
+
+    /// A sync word has failed to come. If samples were lost it came early, where a settled lock does not look.
+    fn search_back(&mut self, output: &mut Vec<Symbols>) {
+        let Some(lock) = &self.lock else { return };
+        let last_hop = self.searched - HOP as i64;
+
+        for start in (lock.heard_until() as i64..self.searched).step_by(HOP) {
+            self.search(start.min(last_hop), None);
+            while let Some(sighting) = self.found.pop() {
+                let Some(lock) = &mut self.lock else { continue };
+                let resumes = sighting.evidence > EVIDENCE_AFTER_A_GAP && lock.may_resume_at(&sighting);
+                if resumes && !lock.accept(sighting, false) {
+                    self.replace_lock(Lock::new(sighting), &sighting, output);
+                }
+            }
+        }
+    }
+
+    /// The sample from which the signal is demodulated again if `lock` turns out to have lost its timing.
+    fn rewind_point(&self, lock: &Lock) -> f64 {
+        let oldest = (self.searched - LOOK_BACK) as f64;
+        lock.heard_until().max(oldest).min(self.given)
     }
 
     fn consider(&mut self, sighting: Sighting, output: &mut Vec<Symbols>) {
@@ -123,14 +165,25 @@ impl<D: Detector> Demodulator<D> {
                 .then_some(lock)
         };
         let alone = || (sighting.evidence > bar).then(|| Lock::new(sighting));
-        let Some(mut lock) = self.hints.iter().find_map(seconded).or_else(alone) else {
+        let Some(lock) = self.hints.iter().find_map(seconded).or_else(alone) else {
             return self.hints.push_back(sighting);
         };
+        self.replace_lock(lock, &sighting, output);
+    }
+
+    /// Goes over to `lock`, whose latest sync word is `sighting`.
+    fn replace_lock(&mut self, mut lock: Lock, sighting: &Sighting, output: &mut Vec<Symbols>) {
         self.hints.clear();
+
         // The old lock keeps what it has heard; noise is better left to the new one, which may find a frame in it.
         let boundary = sighting.position - 2.0;
         if self.lock.as_ref().is_some_and(|old| old.is_hearing(boundary)) {
             self.give(boundary, true, output);
+        }
+
+        if let Some(old) = self.lock.as_ref().filter(|old| old.may_resume_at(sighting)) {
+            lock.inherit(old);
+            self.given = self.rewind_point(old);
         }
         lock.start_from((self.given - 1.0).min(boundary));
         self.lock = Some(lock);

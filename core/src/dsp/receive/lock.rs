@@ -1,6 +1,6 @@
 //! What is believed of the transmitter being received, and how each new sync word changes that.
 
-use std::collections::VecDeque;
+use std::{collections::VecDeque, ops::Range};
 
 use super::{Training, clock::Clock};
 use crate::stream::{Phase, Symbols, SyncWord, Time};
@@ -24,6 +24,10 @@ const EVIDENCE_BEYOND_DATA: f32 = 40.0;
 const ESTABLISHED: f32 = 3.0;
 /// How far apart, in hertz, two sync words may lie and still be from one transmitter.
 const SAME_CARRIER: f32 = 300.0;
+/// Lost samples leave the frequency as it was, so a sync word off the beat must be this near to pass for their work.
+const SAME_AFTER_A_GAP: f32 = 120.0;
+/// Symbols by which a sync word may move before the dibits around it are counted differently.
+const SLIP: f64 = 0.6;
 /// Carriers further apart than this, in hertz, are on different channels. Channels are at least 6.25 kHz apart, and
 /// a sync word has an image one symbol rate away, which is 6 kHz at the most.
 pub(super) const NEIGHBOURLY: f32 = 6125.0;
@@ -80,6 +84,8 @@ pub(super) struct Lock {
     next: i64,
     /// Where recent sync words start, the latest last.
     syncs: VecDeque<i64>,
+    /// Symbols from each of the last two sync words back to the one before, the latest last.
+    intervals: [i64; 2],
     latest: Sighting,
     /// Sync words behind the carrier's averages.
     sightings: f32,
@@ -99,6 +105,7 @@ impl Lock {
             clock,
             next: 0,
             syncs: [0].into(),
+            intervals: [0; 2],
             latest: sighting,
             sightings: 1.0,
             snr_db: None,
@@ -121,6 +128,51 @@ impl Lock {
         self.syncs.back().copied().unwrap_or(0)
     }
 
+    /// The sample from which a later sync word than the last may start.
+    pub(super) fn heard_until(&self) -> f64 {
+        self.latest.position + OVERLAP
+    }
+
+    /// Whether the next sync word should have started within `samples`: at the interval that they have kept lately,
+    /// or at the longest that voice has.
+    pub(super) fn was_due(&self, samples: Range<f64>) -> bool {
+        let longest = if self.carrier.phase == Phase::One { 864 } else { 540 };
+        let [earlier, later] = self.intervals;
+        let usual = if earlier == later && later > 0 { later } else { longest };
+
+        let ends_within = |interval: i64| samples.contains(&self.clock.position(self.last_sync() + interval));
+        self.is_convincing() && (ends_within(usual) || ends_within(longest))
+    }
+
+    /// Whether `sighting`, which is off the beat, may be this transmitter's next sync word or the one after, moved
+    /// by lost samples.
+    pub(super) fn may_resume_at(&self, sighting: &Sighting) -> bool {
+        let ours = self.carrier;
+        let theirs = sighting.carrier;
+        let is_alike = ours.phase == theirs.phase
+            && ours.inverted == theirs.inverted
+            && (ours.hertz - theirs.hertz).abs() < SAME_AFTER_A_GAP
+            && (0.8..1.25).contains(&(theirs.deviation / ours.deviation));
+
+        let is_soon = (OVERLAP..2.0 * OVERDUE).contains(&(sighting.position - self.latest.position));
+        self.is_convincing() && is_alike && is_soon
+    }
+
+    /// Averages in what `earlier`, a lock on the same transmitter, knew of the carrier.
+    pub(super) fn inherit(&mut self, earlier: &Self) {
+        let theirs = earlier.sightings.min(ESTABLISHED);
+        self.sightings += theirs;
+
+        let share = theirs / self.sightings;
+        self.carrier.hertz += share * (earlier.carrier.hertz - self.carrier.hertz);
+        self.carrier.deviation += share * (earlier.carrier.deviation - self.carrier.deviation);
+    }
+
+    /// Whether it rests on more than chance could give.
+    fn is_convincing(&self) -> bool {
+        self.sightings > 1.0 || self.latest.evidence > EVIDENCE_BEYOND_NOISE
+    }
+
     fn is_clean(&self) -> bool {
         self.snr_db > Some(CLEAN)
     }
@@ -141,8 +193,7 @@ impl Lock {
 
     /// Whether it rests on more than chance could give, and is still heard at sample `now`.
     pub(super) fn is_credible(&self, now: f64) -> bool {
-        let convincing = self.sightings > 1.0 || self.latest.evidence > EVIDENCE_BEYOND_NOISE;
-        convincing && !self.is_overdue(now)
+        self.is_convincing() && !self.is_overdue(now)
     }
 
     pub(super) fn is_lost(&self, now: f64) -> bool {
@@ -183,6 +234,15 @@ impl Lock {
         let alike = (ours.phase, ours.inverted) == (theirs.phase, theirs.inverted)
             && (ours.hertz - theirs.hertz).abs() < SAME_CARRIER;
         if alike && beats > 0 && (symbol - beat as f64).abs() < 1.2 {
+            // So clear a sync word so far off has been moved by lost samples, and needs a lock of its own.
+            let has_slipped = sighting.fit > 0.9 && (symbol - beat as f64).abs() > SLIP;
+            if has_slipped
+                && self.clock.is_far(beat, sighting.position, sighting.variance())
+                && self.may_resume_at(&sighting)
+            {
+                return false;
+            }
+
             // This may be another transmitter that fell on the beat by chance.
             let sure = sighting.fit > if self.is_overdue(sighting.position) { 0.7 } else { 0.9 };
             if sure && self.clock.is_far(beat, sighting.position, sighting.variance()) {
@@ -203,6 +263,7 @@ impl Lock {
         self.sightings = (self.sightings + 1.0).min(8.0);
         self.carrier.hertz += (sighting.carrier.hertz - self.carrier.hertz) / self.sightings;
         self.carrier.deviation += (sighting.carrier.deviation - self.carrier.deviation) / self.sightings;
+        self.intervals = [self.intervals[1], symbol - self.last_sync()];
         self.syncs.retain(|&start| start + SyncWord::LONGEST as i64 > self.next);
         self.syncs.push_back(symbol);
         (self.latest, self.dipped) = (sighting, false);
