@@ -291,7 +291,9 @@ impl Stage for StoredVoice {
             });
             output.extend(talker.map(|heard| event.channel().event(event.time, heard)));
             if let Heard::Voice(frame) = &mut event.heard {
-                *frame = fec::voice::decode(frame);
+                let (corrected, errors) = fec::voice::decode_counting(frame);
+                *frame = corrected;
+                event.errors = errors.unwrap_or(event.errors);
             }
             output.push(event);
         }

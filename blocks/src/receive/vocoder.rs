@@ -1,11 +1,11 @@
 //! The vocoder block.
 
-use p25flow_core::calls;
+use p25flow_core::calls::{self, ErrorHandling};
 
 use crate::StageBlock;
 
-/// Gives IMBE and AMBE+2 frames their speech, with repeat, muting and smoothing. It holds voice until signalling says
-/// whether it is encrypted, and never synthesises any that is.
+/// Gives IMBE and AMBE+2 frames their speech, estimating doubtful ones and bridging lost ones. It holds voice until
+/// signalling says whether it is encrypted, and never synthesises any that is.
 ///
 /// Ports: `input` of [`Event`](p25flow_core::stream::Event); `output` of [`Event`](p25flow_core::stream::Event).
 ///
@@ -24,6 +24,11 @@ impl Vocoder {
     /// A vocoder for any number of channels.
     pub fn new() -> Self {
         calls::Vocoder::default().into()
+    }
+
+    /// The same, dealing with errors in this way.
+    pub fn with_error_handling(errors: ErrorHandling) -> Self {
+        calls::Vocoder::new(errors).into()
     }
 }
 

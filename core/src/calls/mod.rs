@@ -3,10 +3,12 @@
 //! The stages keep each logical channel apart, so one of each serves a whole site.
 
 mod gate;
+mod speaker;
 mod tracker;
 mod vocoder;
 mod voter;
 
+pub use speaker::ErrorHandling;
 pub use tracker::CallTracker;
 pub use vocoder::Vocoder;
 pub use voter::Voter;

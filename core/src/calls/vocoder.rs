@@ -2,41 +2,52 @@
 
 use std::collections::BTreeMap;
 
-use super::gate::Gate;
-use crate::{
-    stream::{ChannelId, Event, Heard, Privacy, Stage},
-    vocoder::SpeechDecoder,
+use super::{
+    gate::Gate,
+    speaker::{ErrorHandling, Speaker},
 };
+use crate::stream::{Change, ChangeError, ChannelId, Event, Heard, Stage, Time};
 
 /// Labels each voice frame clear or encrypted, holding it until that is known, and gives the clear ones their speech.
-/// Frames missing within a transmission are put in as lost. All other events pass, in order.
+/// Frames missing within a transmission are put in as lost. All other events pass, each channel's in order.
 #[derive(Default)]
 pub struct Vocoder {
+    errors: ErrorHandling,
     channels: BTreeMap<ChannelId, Channel>,
+}
+
+impl Vocoder {
+    /// A vocoder that deals with errors in this way.
+    pub fn new(errors: ErrorHandling) -> Self {
+        Self { errors, channels: BTreeMap::new() }
+    }
 }
 
 #[derive(Default)]
 struct Channel {
     gate: Gate,
-    /// Made at a transmission's first clear frame.
-    decoder: Option<Box<SpeechDecoder>>,
+    speaker: Speaker,
 }
 
 impl Channel {
     /// Runs `step` on the gate, and synthesises what it lets through.
-    fn pass<T>(&mut self, output: &mut Vec<Event>, step: impl FnOnce(&mut Gate, &mut Vec<Event>) -> T) -> T {
+    fn pass<T>(
+        &mut self,
+        errors: ErrorHandling,
+        output: &mut Vec<Event>,
+        step: impl FnOnce(&mut Gate, &mut Vec<Event>) -> T,
+    ) -> T {
         let first = output.len();
         let result = step(&mut self.gate, output);
-        for event in &mut output[first..] {
-            match &mut event.heard {
-                Heard::Voice(frame) if frame.privacy == Privacy::Clear => {
-                    frame.speech = self.decoder.get_or_insert_default().decode(frame);
-                }
-                Heard::Voice(_) | Heard::Boundary(_) => self.decoder = None,
-                _ => {}
-            }
-        }
+        self.speaker.speak(errors, output, first);
         result
+    }
+
+    /// Gives out what has waited long enough at time `now`. Returns the time of the oldest frame that the gate holds.
+    fn advance(&mut self, errors: ErrorHandling, now: Time, output: &mut Vec<Event>) -> Option<Time> {
+        let held = self.pass(errors, output, |gate, output| gate.advance(now, output));
+        self.speaker.advance(errors, now, output);
+        held
     }
 }
 
@@ -45,35 +56,44 @@ impl Stage for Vocoder {
     type Output = Event;
 
     fn process(&mut self, input: &[Event], output: &mut Vec<Event>) {
+        let errors = self.errors;
         for event in input {
             match event.heard {
                 Heard::Tick(_) => {
-                    // A tick must not tell later stages that a call has gone quiet while its frames wait here.
+                    // A tick must not tell later stages that a call has gone quiet while its frames wait in a gate.
                     let mut time = event.time;
                     let idle = |_: &ChannelId, channel: &mut Channel| {
-                        time = channel
-                            .pass(output, |gate, output| gate.advance(event.time, output))
-                            .map_or(time, |held| time.min(held));
+                        time = channel.advance(errors, event.time, output).map_or(time, |held| time.min(held));
                         channel.gate.is_idle(event.time)
                     };
                     self.channels.extract_if(event.channel().carrier(), idle).for_each(drop);
                     output.push(Event { time, ..*event });
                 }
-                Heard::Grant(_)
-                | Heard::Patch { .. }
-                | Heard::Radio { .. }
-                | Heard::Missed { .. }
-                | Heard::SystemFound(_) => output.push(*event),
-                _ => self
-                    .channels
-                    .entry(event.channel())
-                    .or_default()
-                    .pass(output, |gate, output| gate.take(event, output)),
+                Heard::Grant(_) | Heard::Missed { .. } => match self.channels.get_mut(&event.channel()) {
+                    Some(channel) => channel.pass(errors, output, |_, output| output.push(*event)),
+                    None => output.push(*event),
+                },
+                Heard::Patch { .. } | Heard::Radio { .. } | Heard::SystemFound(_) => output.push(*event),
+                _ => {
+                    let channel = self.channels.entry(event.channel()).or_default();
+                    channel.pass(errors, output, |gate, output| gate.take(event, output));
+                }
             }
         }
     }
 
     fn finish(&mut self, output: &mut Vec<Event>) {
-        self.channels.values_mut().for_each(|channel| channel.pass(output, Gate::reset));
+        for channel in self.channels.values_mut() {
+            channel.pass(self.errors, output, Gate::reset);
+            channel.speaker.finish(self.errors, output);
+        }
+    }
+
+    fn adjust(&mut self, change: &Change) -> Result<(), ChangeError> {
+        match change.parameter() {
+            "errors" => self.errors = change.value()?,
+            _ => return Err(change.refused()),
+        }
+        Ok(())
     }
 }

@@ -114,6 +114,31 @@ impl BlockCode {
         Decoded { data, corrected: errors.count_ones() as u8, cost, margin: rival.saturating_sub(cost) }
     }
 
+    /// The data and cost of every code word that costs at most `reach` more than the best, and perhaps of others.
+    pub(super) fn within(&self, soft: &[SoftBit], reach: u16) -> Vec<(u16, u16)> {
+        let nearest = self.nearest(soft);
+        if nearest.margin > reach {
+            return vec![(nearest.data, nearest.cost)];
+        }
+
+        let (data, parity) = soft.split_at(self.data_bits);
+        let mut data_costs = [0; MOST_WORDS];
+        let mut parity_costs = [0; MOST_WORDS];
+        tabulate(data, &mut data_costs);
+        tabulate(parity, &mut parity_costs);
+
+        let mut words = Vec::new();
+        let mut bar = nearest.cost + reach;
+        for (word, (&data_cost, &parity)) in data_costs.iter().zip(&self.parity).enumerate() {
+            let cost = data_cost + parity_costs[usize::from(parity)];
+            if cost <= bar {
+                words.push((word as u16, cost));
+                bar = bar.min(cost + reach);
+            }
+        }
+        words
+    }
+
     /// The `N` likeliest code words, best first.
     pub(crate) fn likeliest<const N: usize>(&self, soft: &[SoftBit]) -> List<Decoded, N> {
         let (data, parity) = soft.split_at(self.data_bits);

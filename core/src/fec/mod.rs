@@ -12,5 +12,6 @@ pub mod reed_solomon;
 pub(crate) mod signalling;
 pub mod trellis;
 pub mod voice;
+pub(crate) mod voice_odds;
 
 pub use block_code::{BlockCode, Decoded};

@@ -2,20 +2,22 @@
 
 use super::{
     BlockCode, Decoded,
-    bits::{bits_of, regroup, slice, soft_bit},
+    bits::{bits_of, slice, soft_bit},
     golay::{GOLAY_23, GOLAY_24},
     hamming::HAMMING_15,
 };
-use crate::stream::{BitErrors, Codec, Decision, List, SoftBit, VoiceFrame, VoiceWord};
+use crate::stream::{BitErrors, Codec, Decision, List, Reliability, SoftBit, VoiceFrame, VoiceWord};
 
 /// Guesses at the first word that are weighed together with the words that it masks.
 const GUESSES: usize = 6;
+/// A word or a bare bit with this margin, in quarters of a nat, is wrong too seldom to be worth an estimate.
+const SURE_MARGIN: u8 = 16;
 
 /// One vector of a frame: its data bits, where its code word starts, and its code.
 #[derive(Clone, Copy)]
-struct Vector {
-    width: usize,
-    start: usize,
+pub(super) struct Vector {
+    pub width: usize,
+    pub start: usize,
     code: Code,
 }
 
@@ -49,7 +51,7 @@ const HALF_RATE: [Vector; 4] = [
 ];
 
 impl Vector {
-    fn code(self) -> Option<&'static BlockCode> {
+    pub fn code(self) -> Option<&'static BlockCode> {
         match self.code {
             Code::Golay23 => Some(&GOLAY_23),
             Code::Golay24 => Some(&GOLAY_24),
@@ -70,7 +72,7 @@ impl Vector {
     }
 }
 
-fn vectors(codec: Codec) -> &'static [Vector] {
+pub(super) fn vectors(codec: Codec) -> &'static [Vector] {
     match codec {
         Codec::Imbe => &FULL_RATE,
         Codec::Ambe => &HALF_RATE,
@@ -105,6 +107,16 @@ fn mask(codec: Codec, first: u16) -> impl Iterator<Item = (usize, bool)> {
     })
 }
 
+/// A frame's `soft` bits without the mask that `first` keys.
+pub(super) fn unmasked(codec: Codec, soft: &[SoftBit], first: u16) -> [SoftBit; 144] {
+    let mut clear = [0; 144];
+    clear[..soft.len()].copy_from_slice(soft);
+    for (index, inverted) in mask(codec, first) {
+        clear[index] = if inverted { clear[index].saturating_neg() } else { clear[index] };
+    }
+    clear
+}
+
 /// A frame's bits in the order in which they are sent.
 pub fn encode(frame: &VoiceFrame) -> Vec<bool> {
     let bits = |octets: &[u8]| -> Vec<bool> { octets.iter().flat_map(|&octet| bits_of(octet.into(), 8)).collect() };
@@ -129,14 +141,41 @@ pub fn encode(frame: &VoiceFrame) -> Vec<bool> {
 
 /// Corrects a frame that was stored as sent, in `coded`. Any other frame is returned as it is.
 pub fn decode(frame: &VoiceFrame) -> VoiceFrame {
+    decode_counting(frame).0
+}
+
+/// The same as [`decode`], with the errors found if the frame was stored as sent.
+pub fn decode_counting(frame: &VoiceFrame) -> (VoiceFrame, Option<BitErrors>) {
     if 8 * frame.coded.len() != coded_bits(frame.codec) {
-        return *frame;
+        return (*frame, None);
     }
+
     let air: Vec<SoftBit> = frame.coded.iter().flat_map(|&octet| bits_of(octet.into(), 8)).map(soft_bit).collect();
     let mut word = VoiceWord::deinterleave(frame.codec, &air);
-    word.decode_golay(Decision::Hard);
-    word.decode_hamming(Decision::Hard);
-    VoiceFrame { privacy: frame.privacy, ..word.frame() }
+    let mut errors = word.decode_golay(Decision::Hard);
+    errors += word.decode_hamming(Decision::Hard);
+    (VoiceFrame { privacy: frame.privacy, ..word.frame() }, Some(errors))
+}
+
+impl Reliability {
+    /// Whether every word and every bare bit is all but certain, or there are not the bits to tell.
+    pub(crate) fn is_sure(&self, codec: Codec) -> bool {
+        if self.soft.len() != coded_bits(codec) {
+            return true;
+        }
+
+        let is_sure = |(index, vector): (usize, &Vector)| match vector.code {
+            Code::Bare => self.soft[vector.start..][..vector.width].iter().all(|bit| bit.unsigned_abs() >= SURE_MARGIN),
+            _ => self.margins[index] >= SURE_MARGIN,
+        };
+        vectors(codec).iter().enumerate().all(is_sure)
+    }
+
+    /// How many code words are in doubt, from 0 to the count of them.
+    pub(crate) fn doubtful_words(&self, codec: Codec) -> u32 {
+        let protected = vectors(codec).iter().zip(self.margins).filter(|(vector, _)| vector.code != Code::Bare);
+        protected.filter(|&(_, margin)| margin < SURE_MARGIN).count() as u32
+    }
 }
 
 impl VoiceWord {
@@ -157,20 +196,21 @@ impl VoiceWord {
     }
 
     fn unmasked(&self, first: u16) -> [SoftBit; 144] {
-        let mut soft = [0; 144];
-        soft[..self.soft.len()].copy_from_slice(&self.soft);
-        for (index, inverted) in mask(self.codec, first) {
-            soft[index] = if inverted { soft[index].saturating_neg() } else { soft[index] };
-        }
-        soft
+        unmasked(self.codec, &self.soft, first)
     }
 
     fn first_vector(&self) -> u16 {
         self.vectors[0].unwrap_or_else(|| slice(&self.soft[..self.soft.len().min(12)]) as u16)
     }
 
-    fn record(&mut self, index: usize, word: Decoded) -> BitErrors {
-        (self.vectors[index], self.corrected[index]) = (Some(word.data), word.corrected);
+    fn record(&mut self, index: usize, word: Decoded, decision: Decision) -> BitErrors {
+        self.vectors[index] = Some(word.data);
+        self.corrected[index] = word.corrected;
+
+        // A word that overrules confident bits may be noise, however far off the next best is.
+        let margin = word.margin.saturating_sub(word.cost);
+        self.margins[index] = (decision == Decision::Soft).then(|| u8::try_from(margin).unwrap_or(u8::MAX));
+
         let checked = vectors(self.codec)[index].code().map_or(0, BlockCode::length) as u32;
         BitErrors { corrected: word.corrected.into(), checked }
     }
@@ -207,17 +247,19 @@ impl VoiceWord {
                 }
             }
         }
-        best.into_iter().enumerate().for_each(|(index, word)| errors += self.record(index, word));
+        best.into_iter().enumerate().for_each(|(index, word)| errors += self.record(index, word, decision));
         errors
     }
 
     pub(super) fn decode_hamming(&mut self, decision: Decision) -> BitErrors {
-        let (soft, mut errors) = (self.unmasked(self.first_vector()), BitErrors::default());
-        let arrived = !self.soft.is_empty();
-        for (index, vector) in
-            vectors(self.codec).iter().enumerate().filter(|(_, vector)| arrived && vector.code == Code::Hamming)
-        {
-            errors += self.record(index, vector.decode(&soft, decision));
+        let mut errors = BitErrors::default();
+        if self.codec != Codec::Imbe || self.soft.is_empty() {
+            return errors;
+        }
+
+        let soft = self.unmasked(self.first_vector());
+        for (index, vector) in FULL_RATE.iter().enumerate().filter(|(_, vector)| vector.code == Code::Hamming) {
+            errors += self.record(index, vector.decode(&soft, decision), decision);
         }
         errors
     }
@@ -227,11 +269,46 @@ impl VoiceWord {
         if self.soft.is_empty() {
             return VoiceFrame::lost(self.codec);
         }
-        let soft = self.unmasked(self.first_vector());
-        let bits = vectors(self.codec).iter().zip(self.vectors).flat_map(|(vector, decoded)| {
-            bits_of(decoded.unwrap_or_else(|| vector.sliced(&soft).data).into(), vector.width)
-        });
-        let payload = regroup(bits.map(u8::from), 1, 8).collect();
-        VoiceFrame { codec: self.codec, payload, corrected: self.corrected, ..VoiceFrame::default() }
+
+        let mut bits = 0_u128;
+        let mut free = u128::BITS as usize;
+        for (&vector, decoded) in vectors(self.codec).iter().zip(self.vectors) {
+            let value = decoded.unwrap_or_else(|| self.as_received(vector));
+            free -= vector.width;
+            bits |= u128::from(value & ((1 << vector.width) - 1)) << free;
+        }
+
+        VoiceFrame {
+            codec: self.codec,
+            payload: bits.to_be_bytes().into_iter().take(self.codec.payload_octets()).collect(),
+            corrected: self.corrected,
+            reliability: self.reliability(),
+            ..VoiceFrame::default()
+        }
+    }
+
+    fn as_received(&self, vector: Vector) -> u16 {
+        // No mask reaches the bare bits, which spares most frames the making of one.
+        if vector.code == Code::Bare && self.soft.len() == coded_bits(self.codec) {
+            return vector.sliced(&self.soft).data;
+        }
+        vector.sliced(&self.unmasked(self.first_vector())).data
+    }
+
+    /// `None` unless soft decisions decoded every word, from bits that differ in confidence as sliced ones do not.
+    fn reliability(&self) -> Option<Reliability> {
+        let mut margins = [0; 7];
+        for (index, _) in vectors(self.codec).iter().enumerate().filter(|(_, vector)| vector.code != Code::Bare) {
+            margins[index] = self.margins[index]?;
+        }
+
+        // The counts say all that there is to say of a flawless frame, which thus equals the one that was sent.
+        let reliability = Reliability { margins, soft: self.soft };
+        if self.corrected == [0; 7] && reliability.is_sure(self.codec) {
+            return None;
+        }
+
+        let are_sliced = self.soft.iter().all(|bit| bit.saturating_abs() == soft_bit(true));
+        (!are_sliced).then_some(reliability)
     }
 }

@@ -90,6 +90,10 @@ pub struct VoiceWord {
     pub vectors: [Option<u16>; 8],
     /// Bits corrected in each protected vector.
     pub corrected: [u8; 7],
+    /// For each protected vector that a soft decision has decoded, how much less likely any other value is at least, in
+    /// quarters of a nat. The frame has a [`Reliability`](super::Reliability) only if they all have one.
+    #[serde(default)]
+    pub margins: [Option<u8>; 7],
 }
 
 /// The fields that a Reed-Solomon code protects.

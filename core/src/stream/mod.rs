@@ -34,7 +34,7 @@ pub use sync_word::SyncWord;
 pub(crate) use tape::Tape;
 pub use text::Text;
 pub use time::Time;
-pub use voice::{Codec, Privacy, Rendering, Speech, VoiceFrame};
+pub use voice::{Codec, Privacy, Reliability, Rendering, Speech, VoiceFrame};
 
 /// A list of at most `N` items that is `Copy`, as all that travels on a stream must be.
 pub type List<T, const N: usize> = tinyvec::ArrayVec<[T; N]>;

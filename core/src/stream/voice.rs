@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::List;
+use super::{List, SoftBit};
 
 /// The two vocoders.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -48,6 +48,10 @@ pub struct VoiceFrame {
     pub payload: List<u8, 11>,
     /// Bits corrected in each code word: seven at full rate, two at half rate.
     pub corrected: [u8; 7],
+    /// How far its bits can be trusted, if its decoders said and it is not flawless. Without it the vocoder goes by
+    /// `corrected`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reliability: Option<Reliability>,
     /// For a transmitter: the frame's bits in air order, if they are to be sent in place of the standard coding.
     pub coded: List<u8, 18>,
     /// Whether it is encrypted.
@@ -72,6 +76,16 @@ impl VoiceFrame {
     pub fn is_lost(&self) -> bool {
         self.payload.is_empty()
     }
+}
+
+/// How far the bits of a voice frame can be trusted. A block that changes a frame's payload should drop this.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Reliability {
+    /// For each code word, how much less likely any other value is at least, in quarters of a nat.
+    pub margins: [u8; 7],
+    /// The frame's 144 or 72 bits as received: deinterleaved, but still masked.
+    pub soft: List<SoftBit, 144>,
 }
 
 /// The sound of one voice frame.
@@ -109,4 +123,8 @@ pub enum Rendering {
     Repeated,
     /// Comfort noise, because of too many errors.
     Muted,
+    /// Speech from doubtful bits, weighed with what speech is likely to do.
+    Estimated,
+    /// Speech made from the frames on both sides, because this one was lost or told next to nothing.
+    Bridged,
 }

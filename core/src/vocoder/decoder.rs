@@ -4,9 +4,10 @@ use multiversion::multiversion;
 
 use super::enhancement::enhance;
 use super::error_control::{ErrorControl, Errors};
+use super::estimation::Estimate;
 use super::full_rate::FullRate;
 #[cfg(feature = "ambe")]
-use super::half_rate::HalfRate;
+use super::half_rate::{self, HalfRate};
 use super::model::{Content, Model};
 use super::payload::Payload;
 use super::synthesis::Synthesiser;
@@ -20,6 +21,9 @@ const REPEAT_FADE: f32 = 0.7;
 const MAX_BOOST: f32 = 1.5;
 
 /// Turns the voice frames of one talker into sound, at either rate.
+///
+/// It follows the standard's rules for errors. The [`Vocoder`](crate::calls::Vocoder) stage also uses each frame's
+/// reliability, and the frames after it.
 ///
 /// ```
 /// use p25flow_core::stream::{Codec, Rendering, VoiceFrame};
@@ -61,7 +65,52 @@ impl SpeechDecoder {
     /// A lost frame counts as a bad one. The frame's `privacy` is not looked at: an encrypted frame comes out as loud
     /// babble, so the caller must keep those away.
     pub fn decode(&mut self, frame: &VoiceFrame) -> Option<Speech> {
-        (cfg!(feature = "ambe") || frame.codec == Codec::Imbe).then(|| render(self, frame))
+        is_built_in(frame.codec).then(|| render(self, frame, Errors::of(frame)))
+    }
+
+    /// The sound of a frame that is known to be right, however many of its bits were corrected.
+    pub(super) fn decode_trusted(&mut self, frame: &VoiceFrame) -> Option<Speech> {
+        self.error_control.forget_errors();
+        is_built_in(frame.codec).then(|| render(self, frame, Errors::default()))
+    }
+
+    /// The sound of a doubtful frame, which is muted if there is no estimate.
+    pub(super) fn decode_estimate(&mut self, codec: Codec, estimate: Option<&Estimate>) -> Option<Speech> {
+        is_built_in(codec).then(|| render_estimate(self, codec, estimate))
+    }
+
+    /// Whether a doubtful frame is best played as the tone that it seems to be. Speech is no guide to a tone.
+    pub(super) fn is_likely_tone(&self, frame: &VoiceFrame) -> bool {
+        #[cfg(feature = "ambe")]
+        if frame.codec == Codec::Ambe && half_rate::is_tone(Payload::new(&frame.payload)) {
+            return self.held.is_tone() || half_rate::is_plain_tone(Payload::new(&frame.payload));
+        }
+        frame.is_lost() && self.held.is_tone()
+    }
+
+    fn muted(&self) -> Model {
+        Model { fundamental: self.held.fundamental, ..Model::default() }
+    }
+
+    /// What to synthesise for an estimate.
+    #[inline(always)]
+    fn interpret_estimate(&mut self, codec: Codec, estimate: &Estimate) -> Model {
+        self.held = match codec {
+            #[cfg(feature = "ambe")]
+            Codec::Ambe => self.half_rate.model(&estimate.parameters, estimate.persistence),
+            _ => self.full_rate.model(&estimate.parameters, estimate.persistence),
+        };
+        if estimate.rendering == Rendering::Muted {
+            return self.muted();
+        }
+        self.bad_run = 0;
+
+        let mut model = self.held;
+        let energy = enhance(&mut model, MAX_BOOST);
+        // With no errors to go by, this only limits the loudness.
+        ErrorControl::default().smooth(&mut model, energy, Errors::default());
+        model.scale(estimate.volume);
+        model
     }
 
     /// The frame's model, unless the frame is bad.
@@ -86,14 +135,13 @@ impl SpeechDecoder {
 
     /// What to synthesise for a frame, after error control and enhancement.
     #[inline(always)]
-    fn interpret(&mut self, frame: &VoiceFrame) -> (Model, Rendering) {
-        let errors = Errors::of(frame);
+    fn interpret(&mut self, frame: &VoiceFrame, errors: Errors) -> (Model, Rendering) {
         match self.read(frame, errors) {
             Some(model) => (self.held, self.bad_run) = (model, 0),
             None => self.bad_run = self.bad_run.saturating_add(1),
         }
         if self.bad_run > MAX_REPEATS || self.error_control.is_hopeless(frame.codec) {
-            return (Model { fundamental: self.held.fundamental, ..Model::default() }, Rendering::Muted);
+            return (self.muted(), Rendering::Muted);
         }
 
         let mut model = self.held;
@@ -118,10 +166,25 @@ impl SpeechDecoder {
     }
 }
 
+fn is_built_in(codec: Codec) -> bool {
+    cfg!(feature = "ambe") || codec == Codec::Imbe
+}
+
 /// All that this calls is inlined, and so compiled once for each instruction set.
 #[multiversion(targets("x86_64+avx2+bmi2+popcnt"))]
-fn render(decoder: &mut SpeechDecoder, frame: &VoiceFrame) -> Speech {
-    let (model, rendering) = decoder.interpret(frame);
+fn render(decoder: &mut SpeechDecoder, frame: &VoiceFrame, errors: Errors) -> Speech {
+    let (model, rendering) = decoder.interpret(frame, errors);
+    let samples = decoder.synthesiser.advance(model, rendering == Rendering::Muted);
+    Speech { samples: samples.into(), rendering }
+}
+
+/// The same for an estimate.
+#[multiversion(targets("x86_64+avx2+bmi2+popcnt"))]
+fn render_estimate(decoder: &mut SpeechDecoder, codec: Codec, estimate: Option<&Estimate>) -> Speech {
+    let (model, rendering) = match estimate {
+        Some(estimate) => (decoder.interpret_estimate(codec, estimate), estimate.rendering),
+        None => (decoder.muted(), Rendering::Muted),
+    };
     let samples = decoder.synthesiser.advance(model, rendering == Rendering::Muted);
     Speech { samples: samples.into(), rendering }
 }

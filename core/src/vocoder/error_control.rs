@@ -10,7 +10,7 @@ const CLEAN_RATE: f32 = 0.005;
 const LOUDNESS_LIMIT: f32 = 20_480.0;
 
 /// The bits corrected in one frame.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Errors {
     /// In the first word, which holds the pitch and masks the other words.
     first: u16,
@@ -62,6 +62,11 @@ impl ErrorControl {
             Codec::Imbe => errors.first < 2 || total < 10.0 + 40.0 * self.rate,
             Codec::Ambe => errors.first < 2 || (errors.first < 4 && errors.total < 6),
         }
+    }
+
+    /// Starts the error rate afresh, because something better than counts has vouched for a frame.
+    pub fn forget_errors(&mut self) {
+        self.rate = 0.0;
     }
 
     /// Whether the error rate is too high for speech.

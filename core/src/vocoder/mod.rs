@@ -7,15 +7,18 @@ mod decoder;
 mod enhancement;
 mod envelope;
 mod error_control;
+mod estimation;
 mod full_rate;
 #[cfg(feature = "ambe")]
 mod half_rate;
 mod math;
 mod model;
 mod payload;
+mod reading;
 mod synthesis;
 
 pub use decoder::SpeechDecoder;
+pub(crate) use estimation::Estimator;
 
 #[cfg(test)]
 mod check_values;

@@ -26,6 +26,28 @@ pub(super) enum Content {
     Tone,
 }
 
+/// How many harmonics of a fundamental, in cycles a sample, are sent. At half rate these are annex L's counts.
+#[inline(always)]
+pub(super) fn harmonics_below_limit(fundamental: f32) -> usize {
+    ((0.4627 / fundamental) as usize).clamp(MIN_HARMONICS, MAX_HARMONICS)
+}
+
+/// What a frame says, before the prediction from the last frame is added.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Parameters {
+    pub content: Content,
+    /// In cycles a sample.
+    pub fundamental: f32,
+    /// How many harmonics there are.
+    pub count: usize,
+    /// A bit for each voiced harmonic, the fundamental lowest. None is set beyond `count`.
+    pub voiced: u64,
+    /// As the rate's quantiser has it.
+    pub gain: f32,
+    /// What the prediction missed in each log2 magnitude, but for the gain. Zero beyond `count`.
+    pub residual: Harmonics,
+}
+
 /// A pitch, and the loudness and voicing of its harmonics.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Model {

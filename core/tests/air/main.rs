@@ -4,6 +4,7 @@ mod calls;
 mod chain;
 mod channelizer;
 mod gaps;
+mod estimation;
 mod off_tune;
 mod phase1;
 mod phase2;

@@ -3,6 +3,7 @@
 use anyhow::{Context as _, Result, ensure};
 use p25flow_blocks::*;
 use p25flow_core::{
+    calls::ErrorHandling,
     dsp::{self, SearchRange, Training},
     phase2::Layout,
     stream::{Codeword, Decision, Identity, Mapping, Segment, Symbols, SyncWord, Time},
@@ -155,7 +156,15 @@ pub(super) fn types() -> Vec<BlockType> {
         })
         .optional::<Hertz>("frequency", "The channel's frequency, if the source does not tell.")
         .live(),
-        BlockType::stage("vocoder", "Gives clear voice its speech; encrypted voice gets none.", |_| Ok(Vocoder::new())),
+        BlockType::stage("vocoder", "Gives clear voice its speech; encrypted voice gets none.", |setup| {
+            Ok(Vocoder::with_error_handling(setup.get("errors")?))
+        })
+        .parameter(
+            "errors",
+            ErrorHandling::Estimate,
+            "`estimate` doubtful frames, or repeat and mute by the `standard`.",
+        )
+        .live(),
         BlockType::stage("call_tracker", "Groups voice into transmissions and calls.", |_| Ok(CallTracker::new())),
     ]
 }

@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     messages::VoiceUser,
-    stream::{BitErrors, ChannelId, Codec, Event, List, Privacy, Signal, Text, Time, VoiceFrame},
+    stream::{BitErrors, ChannelId, Codec, Event, List, Privacy, Reliability, Signal, Text, Time, VoiceFrame},
 };
 
 /// The number of a frame within a transmission.
@@ -26,6 +26,7 @@ const CLEAN: u32 = 2;
 pub(super) struct Frame {
     payload: List<u8, 11>,
     corrected: [u8; 7],
+    reliability: Option<Reliability>,
     privacy: Privacy,
     pub(super) errors: BitErrors,
 }
@@ -48,7 +49,8 @@ impl Frame {
     }
 
     pub(super) fn voice(&self, codec: Codec) -> VoiceFrame {
-        VoiceFrame { codec, payload: self.payload, corrected: self.corrected, ..VoiceFrame::default() }
+        let Self { payload, corrected, reliability, .. } = *self;
+        VoiceFrame { codec, payload, corrected, reliability, ..VoiceFrame::default() }
     }
 }
 
@@ -118,8 +120,8 @@ impl Reception {
         if self.privacy == Privacy::Unknown {
             self.privacy = frame.privacy;
         }
-        let VoiceFrame { payload, corrected, privacy, .. } = *frame;
-        self.frames.push_back(Frame { payload, corrected, privacy, errors });
+        let VoiceFrame { payload, corrected, reliability, privacy, .. } = *frame;
+        self.frames.push_back(Frame { payload, corrected, reliability, privacy, errors });
     }
 
     /// The talker, with what the voice channel left unsaid taken from the grant.
@@ -172,7 +174,9 @@ impl Reception {
     /// How doubtful the frame at `place` is. Its neighbours count too, for the bits that no code covers.
     pub(super) fn doubt(&self, place: Place) -> u32 {
         let damage = |place| self.frame(place).map_or(LOST, Frame::damage);
-        8 * damage(place) + damage(place - 1).min(8) + damage(place + 1).min(8)
+        let reliability = self.frame(place).and_then(|frame| frame.reliability);
+        let doubtful_words = reliability.map_or(0, |reliability| reliability.doubtful_words(self.codec));
+        8 * (damage(place) + doubtful_words) + damage(place - 1).min(8) + damage(place + 1).min(8)
     }
 
     pub(super) fn track(&self, places: Range<Place>) -> Track {

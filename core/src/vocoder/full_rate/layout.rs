@@ -44,6 +44,20 @@ impl Layout {
         Self { bands: count.div_ceil(3).min(12), block_lengths, scan, steps, centres }
     }
 
+    /// For each of b3, b4, …, where its bits are in the payload, the highest first.
+    pub fn positions(&self) -> [List<usize, 10>; MAX_HARMONICS] {
+        let mut positions = [List::new(); MAX_HARMONICS];
+        for (&owner, position) in self.scan.iter().zip((9..48).chain(50 + self.bands..)) {
+            positions[usize::from(owner)].push(position);
+        }
+        positions
+    }
+
+    /// The step of a coefficient's quantiser.
+    pub fn step(&self, index: usize) -> f32 {
+        self.steps[index]
+    }
+
     /// The values of b3, b4, …: the gain vector's coefficients, then each block's, all without their means.
     #[inline(always)]
     pub fn coefficients(&self, payload: Payload) -> Harmonics {

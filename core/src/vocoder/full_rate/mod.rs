@@ -1,12 +1,13 @@
 //! IMBE: 88 bits to a model.
 
+pub(super) mod doubtful;
 mod layout;
 mod table;
 
 use self::layout::Layout;
 use super::envelope::{Predictor, Residual, inverse_dct};
-use super::math::exp2;
-use super::model::{Content, Model, first, lowest};
+use super::math::{exp2, tabulate};
+use super::model::{Content, Harmonics, Model, Parameters, first, lowest};
 use super::payload::Payload;
 
 /// Higher pitch codes are reserved.
@@ -26,31 +27,62 @@ impl FullRate {
         if pitch > MAX_PITCH_CODE {
             return None;
         }
-        let count = 9254 * ((2 * pitch + 81) / 8) / 10_000;
+
+        let count = harmonics(pitch);
         let layout = Layout::of(count);
         let voicing_end = 48 + layout.bands;
-        let gain = payload.split_field(6..9, voicing_end..voicing_end + 2) << 1 | payload.field(84..85);
-
-        let coefficients = layout.coefficients(payload);
-        let (of_means, mut of_blocks) = coefficients.split_at(table::GAIN_DEVIATIONS.len());
-        let means = inverse_dct(table::GAINS[gain] as f32 * 1e-6, of_means, layout.block_lengths.len());
-        let mut residual = Residual::new();
-        for (mean, length) in means.into_iter().zip(layout.block_lengths) {
-            residual.push(mean, &of_blocks[..length - 1], length);
-            of_blocks = &of_blocks[length - 1..];
-        }
-
-        let weight = (0.03 * count as f32 - 0.05).clamp(0.4, 0.7);
-        let levels = self.predictor.predict(&residual.values(), count, weight);
-        self.predictor.remember(0.0, &levels, count);
-        Some(Model {
+        let parameters = Parameters {
             content: Content::Voice,
-            fundamental: 2.0 / (pitch as f32 + 39.5),
+            fundamental: fundamental(pitch),
             count,
             voiced: voiced_harmonics(payload.bits_from(48)) & lowest(count),
-            amplitudes: first(count, |index| exp2(levels[index])),
-        })
+            gain: gain(payload.split_field(6..9, voicing_end..voicing_end + 2) << 1 | payload.field(84..85)),
+            residual: residual(layout, &layout.coefficients(payload)),
+        };
+        Some(self.model(&parameters, 0.0))
     }
+
+    /// The next frame's model. `persistence` is the share that it keeps of the shape that prediction lets go.
+    #[inline(always)]
+    pub fn model(&mut self, parameters: &Parameters, persistence: f32) -> Model {
+        let &Parameters { content, fundamental, count, voiced, gain, ref residual } = parameters;
+        let weight = (0.03 * count as f32 - 0.05).clamp(0.4, 0.7);
+        let weight = weight + persistence * (1.0 - weight);
+
+        let levels = self.predictor.predict(&tabulate(|index| residual[index] + gain), count, weight);
+        self.predictor.remember(0.0, &levels, count);
+        Model { content, fundamental, count, voiced, amplitudes: first(count, |index| exp2(levels[index])) }
+    }
+}
+
+#[inline(always)]
+fn fundamental(pitch_code: usize) -> f32 {
+    2.0 / (pitch_code as f32 + 39.5)
+}
+
+/// The count of harmonics, which does not depend on the code's last two bits.
+#[inline(always)]
+fn harmonics(pitch_code: usize) -> usize {
+    9254 * ((2 * pitch_code + 81) / 8) / 10_000
+}
+
+#[inline(always)]
+fn gain(code: usize) -> f32 {
+    table::GAINS[code] as f32 * 1e-6
+}
+
+/// The six blocks, from the values of b3, b4, …
+#[inline(always)]
+fn residual(layout: &Layout, coefficients: &Harmonics) -> Harmonics {
+    let (of_means, mut of_blocks) = coefficients.split_at(table::GAIN_DEVIATIONS.len());
+    let means = inverse_dct(0.0, of_means, layout.block_lengths.len());
+
+    let mut residual = Residual::new();
+    for (mean, length) in means.into_iter().zip(layout.block_lengths) {
+        residual.push(mean, &of_blocks[..length - 1], length);
+        of_blocks = &of_blocks[length - 1..];
+    }
+    residual.values()
 }
 
 /// Spreads the bands' voicing, the lowest band in the top bit, over their harmonics.

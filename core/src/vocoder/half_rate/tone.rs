@@ -6,8 +6,13 @@ use crate::vocoder::model::{Content, Model};
 use crate::vocoder::payload::Payload;
 
 /// Six ones open a tone frame. They also open some other frames, so its padding or its repeated number must agree.
-pub(super) fn is_tone(payload: Payload) -> bool {
+pub(in crate::vocoder) fn is_tone(payload: Payload) -> bool {
     payload.field(0..6) == 0b11_1111 && (payload.field(45..49) == 0 || payload.field(12..16) == payload.field(20..24))
+}
+
+/// Whether the first two copies of a tone's number agree, but for one bit. Damaged speech next to never looks so.
+pub(in crate::vocoder) fn is_plain_tone(payload: Payload) -> bool {
+    (payload.field(12..20) ^ payload.field(20..28)).count_ones() <= 1
 }
 
 /// The tone as one or two harmonics, unless its number is reserved.
