@@ -13,10 +13,10 @@ use toml::Spanned;
 use crate::{
     Graph, GraphError,
     error::Origin,
-    graph::{Block, End, Setting, Side},
+    graph::{Block, End, Setting, Side, Template},
     shipped,
     subgraph::{KEEP_NAMES, MOST_BLOCKS, MOST_LINKS},
-    variables::{Template, is_name_character},
+    variables::is_name_character,
 };
 
 /// The newest format that this release reads.

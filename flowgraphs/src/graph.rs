@@ -5,7 +5,7 @@ use std::{
     fmt,
 };
 
-use crate::{GraphError, Subgraph, error::Origin, variables::Template};
+use crate::{GraphError, error::Origin};
 
 /// A flowgraph that has not been built yet.
 #[derive(Clone, Debug)]
@@ -16,6 +16,14 @@ pub struct Graph {
     pub(crate) blocks: BTreeMap<String, Block>,
     pub(crate) links: Vec<Link>,
     pub(crate) subgraphs: BTreeMap<String, Subgraph>,
+}
+
+/// A flowgraph file that is used as a block.
+#[derive(Clone, Debug)]
+pub struct Subgraph {
+    /// The block as it was written, whose parameters override the file's variables.
+    pub(crate) block: Block,
+    pub(crate) interface: Interface,
 }
 
 /// What a file shows to one that uses it as a block.
@@ -106,6 +114,20 @@ impl Setting {
     /// Its value as a block's `type`.
     pub(crate) fn block_type(&self) -> Result<&str, GraphError> {
         self.text().ok_or_else(|| self.origin.error("a block's type is text, as in type = \"golay\""))
+    }
+}
+
+/// A value as it was written, with variables in it.
+#[derive(Clone, Debug)]
+pub(crate) struct Template {
+    pub(crate) value: toml::Value,
+    pub(crate) origin: Origin,
+}
+
+impl Template {
+    /// `None` if `value` has no `$` in it.
+    pub(crate) fn of(value: &toml::Value, origin: &Origin) -> Option<Self> {
+        value.to_string().contains('$').then(|| Self { value: value.clone(), origin: origin.clone() })
     }
 }
 

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use crate::{
     Graph, GraphError, Link,
     error::Origin,
-    graph::{Block, End, Interface, Side},
+    graph::{Block, End, Interface, Side, Subgraph},
 };
 
 pub(crate) const MOST_BLOCKS: usize = 1000;
@@ -15,14 +15,6 @@ pub(crate) const MOST_LINKS: usize = 4000;
 
 /// The parameter by which a sub-graph's blocks go by their own names, without the sub-graph's before them.
 pub(crate) const KEEP_NAMES: &str = "keep_names";
-
-/// A flowgraph file that is used as a block.
-#[derive(Clone, Debug)]
-pub struct Subgraph {
-    /// The block as it was written, whose parameters override the file's variables.
-    pub(crate) block: Block,
-    pub(crate) interface: Interface,
-}
 
 impl Subgraph {
     /// Its file, as the block's `type` gives it.

@@ -7,25 +7,11 @@ use toml::Value;
 use crate::{
     Graph, GraphError,
     error::Origin,
-    graph::{Block, Setting},
+    graph::{Block, Setting, Template},
 };
 
 /// Bounds what variables may grow to, since each nested file can repeat the value that it is given.
 const MOST_BYTES: usize = 4 << 20;
-
-/// A value as it was written, with variables in it.
-#[derive(Clone, Debug)]
-pub(crate) struct Template {
-    value: Value,
-    origin: Origin,
-}
-
-impl Template {
-    /// `None` if `value` has no `$` in it.
-    pub(crate) fn of(value: &Value, origin: &Origin) -> Option<Self> {
-        value.to_string().contains('$').then(|| Self { value: value.clone(), origin: origin.clone() })
-    }
-}
 
 pub(crate) fn is_name_character(character: char) -> bool {
     character.is_alphanumeric() || character == '_'

@@ -70,8 +70,7 @@ pub fn run(args: Args, registry: &Registry) -> Result<()> {
     process::stop_on_signals(stop.clone())?;
     let mut receiver = Receiver::new(reader, center, rate, registry, stop);
 
-    let mut findings = Findings::default();
-    findings.ppm = args.radio.ppm;
+    let mut findings = Findings { ppm: args.radio.ppm, ..Findings::default() };
     if args.radio.is_radio() {
         let centers = if sweeps { range::centers(&ranges, rate) } else { vec![center as u64] };
         Sweep { receiver, dwell: args.dwell }.run(&centers, &mut findings)?;
