@@ -57,6 +57,7 @@ impl Bench<'_> {
         let symbols =
             self.block("differential demodulator", &channel, || DifferentialDemodulator::new(Default::default()));
         let symbols = self.block("equaliser", &symbols, || Equaliser::new(16.0));
+        let symbols = self.block("sequence detector", &symbols, SequenceDetector::new);
         self.block("sync correlator", &symbols, || SyncCorrelator::new(SyncWord::FRAME, SyncWord::SLOT, 0.8))
     }
 

@@ -35,6 +35,7 @@ pub fn channel_for(reader: &Reader) -> Result<Graph, GraphError> {
         graph.add("resampler", "resampler");
         graph.add("demodulator", "discriminator_demodulator");
         graph.remove("equaliser");
+        graph.remove("sequence_detector");
     }
     starting_at(graph, reader)
 }

@@ -40,6 +40,7 @@ libfuzzer_sys::fuzz_target!(|pieces: Vec<(bool, u16, u16, i8, f32)>| {
         DifferentialDemodulator::new(Training::default()).run(&channel),
         DiscriminatorDemodulator::new(Training::default()).run(&channel),
     ] {
-        SyncCorrelator::new(SyncWord::FRAME, SyncWord::SLOT, 0.8).run(&Equaliser::new(100.0).run(&symbols));
+        let symbols = SequenceDetector::default().run(&Equaliser::new(100.0).run(&symbols));
+        SyncCorrelator::new(SyncWord::FRAME, SyncWord::SLOT, 0.8).run(&symbols);
     }
 });

@@ -9,7 +9,9 @@ mod spurs;
 mod transmit;
 mod tuning;
 
-pub use receive::{DibitRuns, DifferentialDemodulator, DiscriminatorDemodulator, Equaliser, Training};
+pub use receive::{
+    DibitRuns, DifferentialDemodulator, DiscriminatorDemodulator, Equaliser, SequenceDetector, Training,
+};
 pub use spurs::SpurCanceller;
 pub use transmit::{AudioRemodulator, Modulator};
 pub use tuning::{

@@ -3,12 +3,13 @@
 mod calls;
 mod chain;
 mod channelizer;
-mod gaps;
 mod estimation;
+mod gaps;
 mod off_tune;
 mod phase1;
 mod phase2;
 mod quality;
 mod signals;
 mod spurs;
+mod towers;
 mod voter;

@@ -96,6 +96,11 @@ pub(super) fn types() -> Vec<BlockType> {
             0.0..=100.0,
             "Runs with a higher signal-to-noise ratio are left alone, to save CPU.",
         ),
+        BlockType::stage(
+            "sequence_detector",
+            "Decides symbols again from a model of the channel, on carriers whose towers cancel each other.",
+            |_| Ok(SequenceDetector::new()),
+        ),
         with_inputs::<Symbols>(
             BlockType::new("combiner", "Lines up several antennas' symbols, and adds their likelihoods.", |setup| {
                 Ok(Combiner::new(setup.get("inputs")?, Time::from_seconds(setup.get("max_delay")?)))

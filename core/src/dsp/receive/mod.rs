@@ -12,6 +12,7 @@ mod gauge;
 mod image;
 mod least_squares;
 mod lock;
+mod sequence;
 mod slicer;
 mod sync_fit;
 mod sync_search;
@@ -20,5 +21,6 @@ mod wide_search;
 
 pub use demodulator::{DifferentialDemodulator, DiscriminatorDemodulator};
 pub use equaliser::Equaliser;
+pub use sequence::SequenceDetector;
 pub use slicer::DibitRuns;
 pub use training::Training;

@@ -1,0 +1,91 @@
+//! The sequence detector: deciding symbols from a model of the channel, where no filter can undo it.
+
+mod contest;
+mod follower;
+mod likelihoods;
+mod model;
+mod modes;
+mod need;
+mod splice;
+mod trellis;
+mod window;
+
+use self::{contest::Contest, need::Need};
+use crate::{
+    dsp::kernels::decibels,
+    stream::{Stage, Symbols, Waveform},
+};
+
+/// The search has lost its way if its signal-to-noise ratio is this many decibels below the one that a run came with.
+const LOST_DB: f32 = 2.0;
+/// After this many such runs in a row it starts afresh.
+const LOST_RUNS: u32 = 3;
+/// After a slip, it starts afresh at most this many samples from the demodulator's timing.
+const GREATEST_FIRST_SHIFT: f32 = 1.2;
+
+/// Decides symbols again where towers of nearly equal strength cancel part of the channel.
+///
+/// It searches for the symbols that, sent through the channel, would come closest to what was received. The channel
+/// and the transmitter's pulse are learnt on the way. A carrier that shows no such trouble passes untouched, and a
+/// run's likelihoods give way to the search's only as far as those are surer. Nothing else in a run is changed.
+#[derive(Debug, Default)]
+pub struct SequenceDetector {
+    need: Need,
+    contest: Option<Box<Contest>>,
+    /// Runs in a row in which the search has been lost.
+    lost_runs: u32,
+    /// Samples by which the next contest is to read later than the demodulator.
+    first_shift: f32,
+}
+
+impl SequenceDetector {
+    fn detect(&mut self, run: &mut Symbols) {
+        let whole =
+            !run.dibits.is_empty() && run.waveform.samples.len() == 2 * (run.dibits.len() + 2 * Waveform::MARGIN);
+        if !(whole && run.continues) {
+            *self = Self::default();
+        }
+        if !(whole && self.need.judge(run)) {
+            self.restart(0.0);
+            return;
+        }
+
+        let contest = self.contest.get_or_insert_with(|| Box::new(Contest::new(run, self.first_shift)));
+        let follower = contest.follow(run);
+        let found = likelihoods::soften(&follower.costs()[..run.dibits.len()]);
+
+        // A symbol has two samples, and their noise is averaged.
+        let snr_db = decibels(2.0 * (1.0 / follower.unexplained() - 1.0));
+        if let Some(symbols) = likelihoods::slip(&found, &run.dibits) {
+            let shift = follower.shift() + 2.0 * symbols;
+            self.restart(shift.clamp(-GREATEST_FIRST_SHIFT, GREATEST_FIRST_SHIFT));
+        } else if snr_db > run.signal.snr_db - LOST_DB {
+            self.lost_runs = 0;
+            likelihoods::blend(&mut run.dibits, &found);
+        } else {
+            self.lost_runs += 1;
+            if self.lost_runs == LOST_RUNS {
+                self.restart(0.0);
+            }
+        }
+    }
+
+    fn restart(&mut self, first_shift: f32) {
+        self.contest = None;
+        self.lost_runs = 0;
+        self.first_shift = first_shift;
+    }
+}
+
+impl Stage for SequenceDetector {
+    type Input = Symbols;
+    type Output = Symbols;
+
+    fn process(&mut self, input: &[Symbols], output: &mut Vec<Symbols>) {
+        let first = output.len();
+        output.extend_from_slice(input);
+        for run in &mut output[first..] {
+            self.detect(run);
+        }
+    }
+}
