@@ -44,8 +44,11 @@ fn the_golay_decoder_in_python_agrees_with_ours_where_errors_are_few() {
         make_python(&mut graph, "golay", "codeword", &format!("{FOLDER}/golay.py"));
         let (theirs, their_count) = after_golay(&desk, graph);
 
-        // The two rate their confidence differently.
+        // The two rate their confidence differently, and only ours gives voice words their margins.
         let content = |tap: &str| -> Vec<String> {
+            let pieces = tap.split(r#""margins":"#);
+            let tap: String =
+                pieces.map(|piece| piece.trim_start_matches(|c: char| "[0123456789nul,]".contains(c))).collect();
             let pieces = tap.split(r#""confidence":"#);
             pieces.map(|piece| piece.trim_start_matches(|c: char| c.is_ascii_digit()).to_owned()).collect()
         };
