@@ -6,7 +6,9 @@ use crate::{dsp::kernels::inner_product, stream::Symbols};
 const GOOD_DB: f32 = 14.0;
 /// Noise and data alone do not move a run's power this far from the usual, in decibels.
 const SWING_DB: f32 = 2.5;
-/// They seldom make samples a symbol apart this alike, as an echo does.
+/// Towers and fading seldom keep a whole run this far below it, but the end of a transmission does.
+const GONE_DB: f32 = 12.0;
+/// Noise and data seldom make samples a symbol apart this alike, as an echo does.
 const ECHO: f32 = 0.25;
 /// The share of each run in the usual power.
 const AVERAGING: f32 = 0.1;
@@ -61,6 +63,10 @@ impl Need {
     fn is_troubled(&mut self, run: &Symbols) -> bool {
         let usual_db = self.usual_db.get_or_insert(run.signal.power_db);
         let swing_db = run.signal.power_db - *usual_db;
+        if swing_db < -GONE_DB {
+            return false;
+        }
+
         *usual_db += AVERAGING * swing_db;
         if run.signal.snr_db >= GOOD_DB {
             return false;
