@@ -34,7 +34,8 @@ impl Crew {
             return Ok(Self::default());
         }
 
-        let pool = ThreadPoolBuilder::new().num_threads(threads).thread_name(|_| "carriers".to_owned()).build()?;
+        // The block's own thread is one of them. More than there are cores would only hold that one up.
+        let pool = ThreadPoolBuilder::new().num_threads(threads - 1).thread_name(|_| "carriers".to_owned()).build()?;
         Ok(Self { pool: Some(pool), running: None })
     }
 
