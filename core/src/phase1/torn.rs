@@ -46,7 +46,7 @@ impl Torn {
     }
 
     /// Its words, given the `tail` of dibits before the `next` unit, if that is its sequel. The frames that the gap
-    /// touched are lost.
+    /// touched are lost, unless a terminator follows them: then the transmitter may never have sent them.
     pub(super) fn mend(&self, tail: &[SoftDibit], next: Nid, next_time: Time) -> Option<Vec<Codeword>> {
         let missing = self.missing_before(next, next_time)?;
 
@@ -70,23 +70,28 @@ impl Torn {
         whole[broken..resumed].fill(SoftDibit::default());
         whole[resumed..].copy_from_slice(&backwards[resumed..]);
 
+        let was_cut_short = is_terminator(next) && gap.end > frame_place(FRAMES - 1).start;
+        let mut places = (0..FRAMES).map(frame_place);
         let mut words = self.cut(&whole);
-        let frames = words.iter_mut().filter(|word| matches!(word.word, Word::Voice(_)));
-        for (index, word) in frames.enumerate() {
-            let place = frame_place(index);
+        words.retain_mut(|word| {
+            let Word::Voice(frame) = &mut word.word else { return true };
+            let Some(place) = places.next() else { return true };
+
             let is_in_head = place.end <= gap.start.min(self.head.len());
             let is_in_tail = place.start >= gap.end.max(tail_start);
-            if !is_in_head && !is_in_tail {
-                word.word = Word::Voice(VoiceWord::default());
+            if is_in_head || is_in_tail {
+                return true;
             }
-        }
+
+            *frame = VoiceWord::default();
+            !was_cut_short
+        });
         Some(words)
     }
 
     /// By how many dibits `next` comes early, if it can be the unit after this one.
     fn missing_before(&self, next: Nid, next_time: Time) -> Option<usize> {
-        let is_terminator = matches!(next.unit, DataUnit::Tdu | DataUnit::Tdulc);
-        let may_follow = is_terminator || self.nid.unit.next_voice() == Some(next.unit);
+        let may_follow = is_terminator(next) || self.nid.unit.next_voice() == Some(next.unit);
         let is_sequel = self.nid.unit.is_voice() && may_follow && next.nac == self.nid.nac;
 
         let symbol = Phase::One.symbol().0;
@@ -131,6 +136,10 @@ impl Torn {
         }
         errors
     }
+}
+
+fn is_terminator(nid: Nid) -> bool {
+    matches!(nid.unit, DataUnit::Tdu | DataUnit::Tdulc)
 }
 
 /// Where a voice frame lies among its unit's dibits on the air.
