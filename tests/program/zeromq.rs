@@ -16,10 +16,10 @@ fn a_receiver_split_in_two_gives_the_same_call() {
     let front = "source = { path = 'voice.cu8' }\nresampler = {}\ndifferential_demodulator = {}\nsync_correlator = {}";
     let chain = "source > resampler > differential_demodulator > sync_correlator > link";
     desk.write("near.toml", format!("version = 1\nconnect = ['{chain}']\n[blocks]\n{front}\n{}", link("zeromq_sink")));
-    let far =
-        crate::flowgraphs::shipped("phase1").replace("source > resampler > demodulator > equaliser > sync", "link");
+    let far = crate::flowgraphs::shipped("phase1")
+        .replace("source > resampler > spurs > demodulator > equaliser > sync", "link");
     let unused = |line: &&str| {
-        ["source =", "resampler =", "demodulator =", "equaliser =", "sync ="]
+        ["source =", "resampler =", "spurs =", "demodulator =", "equaliser =", "sync ="]
             .iter()
             .any(|start| line.starts_with(start))
     };
