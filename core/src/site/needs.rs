@@ -1,6 +1,6 @@
 //! What the systems that share the radios ask of them.
 
-use std::{fmt, sync::Arc};
+use std::{fmt, panic::AssertUnwindSafe, sync::Arc};
 
 use crate::stream::Call;
 
@@ -43,18 +43,21 @@ pub enum Rank {
 
 /// Gives a call's priority, where 1 is the highest, or `None` if it is not wanted. By default every call has 1.
 #[derive(Clone)]
-pub struct Priorities(Arc<Lookup>);
+pub struct Priorities {
+    /// The wrapper keeps a follower `UnwindSafe`; a lookup that panics changes nothing of it.
+    lookup: Arc<AssertUnwindSafe<Box<Lookup>>>,
+}
 
 type Lookup = dyn Fn(&Call) -> Option<i32> + Send + Sync;
 
 impl Priorities {
     /// Priorities by `lookup`, which is given as much of each call as its grant tells.
     pub fn new(lookup: impl Fn(&Call) -> Option<i32> + Send + Sync + 'static) -> Self {
-        Self(Arc::new(lookup))
+        Self { lookup: Arc::new(AssertUnwindSafe(Box::new(lookup))) }
     }
 
     pub(super) fn rank(&self, call: &Call) -> Option<Rank> {
-        let priority = self.0(call)?;
+        let priority = self.lookup.0(call)?;
         Some(match call {
             Call { encrypted: true, .. } => Rank::Encrypted,
             Call { emergency: true, .. } => Rank::Emergency,
