@@ -7,6 +7,7 @@
 //! - [`core`] has the signal processing, codes, messages and vocoders, with no runtime.
 
 mod commands;
+mod lock;
 mod outputs;
 mod process;
 mod session;

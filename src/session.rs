@@ -2,7 +2,7 @@
 
 use std::{
     path::PathBuf,
-    sync::{Arc, Mutex, PoisonError},
+    sync::{Arc, Mutex},
 };
 
 use anyhow::Result;
@@ -11,6 +11,7 @@ use p25flow_core::stream::Event;
 use p25flow_flowgraphs::{Context, Graph, Listener, Registry};
 
 use crate::{
+    lock::lock,
     outputs::{
         Output, feeds, listen,
         report::{Printer, Summary},
@@ -52,7 +53,7 @@ impl Session {
         let monitor = Monitor::default();
         let audience = Arc::new(Mutex::new(self.start_outputs(&monitor)?));
         let listening = audience.clone();
-        let hear = move |events: &[Event]| listening.lock().unwrap_or_else(PoisonError::into_inner).hear(events);
+        let hear = move |events: &[Event]| lock(&listening).hear(events);
         self.context.listener = Some(Listener::new(hear));
 
         process::stop_on_signals(monitor.clone())?;
@@ -62,7 +63,7 @@ impl Session {
         if outcome.is_err() && self.output.web.is_some() {
             monitor.stop();
         }
-        audience.lock().unwrap_or_else(PoisonError::into_inner).finish(outcome)
+        lock(&audience).finish(outcome)
     }
 
     fn start_outputs(&mut self, monitor: &Monitor) -> Result<Audience> {

@@ -3,7 +3,7 @@
 use std::{
     collections::HashSet,
     mem::{Discriminant, discriminant},
-    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    sync::{Arc, Mutex},
     time::{Duration, Instant},
 };
 
@@ -18,7 +18,7 @@ use p25flow_flowgraphs::{Context, Listener, Registry, receivers};
 use tracing::subscriber::NoSubscriber;
 
 use super::findings::{Findings, Notebook};
-use crate::terminal;
+use crate::{lock::lock, terminal};
 
 /// How many times longer a band is listened to once something has been found in it.
 const LINGER: u64 = 3;
@@ -47,10 +47,6 @@ struct Feed {
 
 #[derive(Clone)]
 struct SharedFeed(Arc<Mutex<Feed>>);
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
 
 impl<'a> Receiver<'a> {
     /// A receiver of the band that `reader` gives, until `stop` is stopped.

@@ -11,7 +11,7 @@ use p25flow_blocks::recorder::{CallRecord, SourceEntry};
 use rusqlite::{Connection, OptionalExtension, params};
 use serde_json::{Value, json};
 
-use super::lock::lock;
+use crate::lock::lock;
 
 const FILE: &str = ".p25flow-index.sqlite";
 /// An index of any other version is made again.

@@ -6,7 +6,6 @@ mod blocks;
 mod board;
 mod guard;
 mod history;
-mod lock;
 mod metrics;
 mod plots;
 mod routes;
@@ -27,7 +26,6 @@ use blocks::Diagram;
 use board::Board;
 use guard::Guard;
 use history::History;
-use lock::lock;
 use p25flow_blocks::{recorder::Catalogue, runtime::Monitor};
 use p25flow_core::stream::{Event, Heard, Speech};
 use p25flow_flowgraphs::{Graph, StreamInfo};
@@ -37,7 +35,10 @@ use shared::Shared;
 use tokio::sync::broadcast;
 
 use super::Output;
-use crate::settings::{OutputSettings, WEB_ADDRESS};
+use crate::{
+    lock::lock,
+    settings::{OutputSettings, WEB_ADDRESS},
+};
 
 /// Messages that a client may fall behind by before it misses some: about a second of a busy site.
 const BACKLOG: usize = 2048;

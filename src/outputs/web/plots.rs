@@ -14,8 +14,8 @@ use rustfft::Fft;
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::{blocks::Diagram, lock::lock};
-use crate::outputs::report::json::rounded;
+use super::blocks::Diagram;
+use crate::{lock::lock, outputs::report::json::rounded};
 
 pub const BINS: usize = 1024;
 /// Spectra averaged in each line of the waterfall.

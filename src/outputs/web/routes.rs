@@ -13,7 +13,8 @@ use axum::{
 use serde::Deserialize;
 use tower_http::services::ServeFile;
 
-use super::{lock::lock, metrics, shared::Shared, socket};
+use super::{metrics, shared::Shared, socket};
+use crate::lock::lock;
 
 const MOST_CLIENTS: usize = 64;
 const MOST_CALLS: u32 = 500;

@@ -7,7 +7,8 @@ use p25flow_blocks::runtime::Monitor;
 use serde_json::{Value, json};
 use tokio::sync::broadcast;
 
-use super::{blocks::Diagram, board::Board, guard::Guard, history::History, lock::lock, plots::Plots};
+use super::{blocks::Diagram, board::Board, guard::Guard, history::History, plots::Plots};
+use crate::lock::lock;
 
 pub(super) struct Shared {
     pub(super) board: Mutex<Board>,

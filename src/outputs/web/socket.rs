@@ -6,10 +6,10 @@ use axum::extract::ws::{Message, WebSocket};
 use tokio::sync::broadcast::error::RecvError;
 
 use super::{
-    lock::lock,
     plots::{BINS, Gatherer},
     shared::Shared,
 };
+use crate::lock::lock;
 
 const PLOT_PERIOD: Duration = Duration::from_millis(125);
 const PLOTS_PER_STATUS: u64 = 3;
