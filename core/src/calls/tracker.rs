@@ -107,7 +107,9 @@ impl Channel {
         if let Some(user) = message.voice_user().filter(|user| user.target != 0) {
             self.take_user(user, patches, output);
         }
-        if let (Some(alias), Some(transmission)) = (self.aliases.push(message), &mut self.transmission) {
+        if let (Some(alias), Some(transmission)) = (self.aliases.push(message), &mut self.transmission)
+            && self.aliases.may_name(transmission.source)
+        {
             transmission.alias = Some(alias);
         }
     }

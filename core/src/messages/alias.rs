@@ -1,6 +1,6 @@
-//! Harris talker aliases, which Phase 1 sends seven characters at a time.
+//! The alias of the talker at hand: Harris's, which Phase 1 sends seven characters at a time, or Motorola's.
 
-use super::Message;
+use super::{Message, MotorolaAliasAssembler};
 use crate::stream::{List, Text};
 
 const PARTS: usize = 4;
@@ -11,17 +11,22 @@ const PART: usize = 7;
 pub struct AliasAssembler {
     talker: Option<u32>,
     parts: [Option<Text<PART>>; PARTS],
+    motorola: MotorolaAliasAssembler,
 }
 
 impl AliasAssembler {
     /// Takes any message, and gives the alias as far as it is known whenever that message confirms or extends it.
     ///
     /// Nothing says how many parts there are, so a later answer may be longer and replaces an earlier one. A new
-    /// talker discards the last one's parts.
+    /// talker discards the last one's parts. A Motorola alias is given only if it names the talker.
     pub fn push(&mut self, message: &Message) -> Option<Text<32>> {
         let alias = match *message {
             Message::Alias { text } => text,
             Message::AliasPart { part, text } => self.add(part.into(), text)?,
+            Message::ObfuscatedAliasHeader { .. } | Message::ObfuscatedAliasBlock { .. } => {
+                let alias = self.motorola.push(message)?;
+                Some(alias.text).filter(|_| self.talker == Some(alias.id.unit))?
+            }
             _ => {
                 let talker = Some(message.voice_user()?.source?);
                 if self.talker.is_some() && self.talker != talker {
@@ -34,7 +39,12 @@ impl AliasAssembler {
         Some(Text::new(alias.trim())).filter(|alias| !alias.is_empty())
     }
 
-    /// The link control messages that spell the first 28 characters of an ASCII `alias`: two parts at least.
+    /// Whether its aliases can be those of `source`. Another radio may have keyed up since, and said nothing.
+    pub(crate) fn may_name(&self, source: Option<u32>) -> bool {
+        self.talker.zip(source).is_none_or(|(talker, source)| talker == source)
+    }
+
+    /// The Harris link control messages that spell the first 28 characters of an ASCII `alias`: two parts at least.
     pub fn split(alias: &str) -> impl Iterator<Item = Message> {
         (0..alias.len().div_ceil(PART).clamp(2, PARTS)).map(|part| {
             let text = Text::<PART>::new(alias.get(part * PART..).unwrap_or_default());

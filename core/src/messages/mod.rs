@@ -20,6 +20,7 @@
 //! ```
 
 mod alias;
+mod alias_disguise;
 mod band_plan;
 mod catalogue;
 mod codings;
@@ -30,6 +31,7 @@ mod link_control;
 mod mac;
 mod mac_layouts;
 mod meaning;
+mod motorola_alias;
 mod multi_block;
 mod padding;
 mod tsbk;
@@ -44,4 +46,5 @@ pub use encryption::Encryption;
 pub use mac::{MacKind, MacPdu};
 pub use meaning::VoiceUser;
 pub(crate) use meaning::talker;
+pub use motorola_alias::{MotorolaAlias, MotorolaAliasAssembler};
 pub use values::{Carrier, Channel, ControlChannel, Degrees, GroupChannel, ServiceOptions, SystemId, UnitId};

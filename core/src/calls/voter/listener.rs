@@ -188,6 +188,7 @@ impl Listener {
 
         if let Some(alias) = self.aliases.push(message)
             && let Some(reception) = self.reception.and_then(|id| network.reception(id))
+            && self.aliases.may_name(reception.heard.and_then(|user| user.source))
         {
             reception.alias = Some(alias);
         }
