@@ -127,6 +127,12 @@ impl Framer {
                     self.send(DataUnit::Pdu, PacketHeader(header).encode(&data), output);
                 }
             }
+            (SignallingKind::Terminator, None) if is_motorola_alias(message) => {
+                if let Some(octets) = message.to_link_control() {
+                    self.flush_voice(output);
+                    self.send(DataUnit::Tdulc, to_dibits(SignallingField::Terminator.encode(&octets)), output);
+                }
+            }
             (_, Some(user)) => {
                 self.talkgroup = if user.unit_to_unit { 0 } else { user.target as u16 };
                 self.link_control = message.to_link_control().unwrap_or(self.link_control);
@@ -144,6 +150,11 @@ impl Framer {
             self.send(DataUnit::Tdulc, to_dibits(SignallingField::Terminator.encode(&octets)), output);
         }
     }
+}
+
+/// These words have terminators to themselves; others wait for a place in the voice.
+fn is_motorola_alias(message: &Message) -> bool {
+    matches!(message, Message::ObfuscatedAliasHeader { .. } | Message::ObfuscatedAliasBlock { .. })
 }
 
 impl Stage for Framer {

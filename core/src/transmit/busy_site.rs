@@ -6,7 +6,7 @@ use num_complex::Complex32;
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
-use super::{BandMixer, conversation, signal};
+use super::{BandMixer, aliases::with_aliases, conversation, signal};
 use crate::{
     dsp::{Modulator, RateError, channel::Noise},
     messages::{BandPlan, Channel, Message, ServiceOptions},
@@ -174,6 +174,7 @@ impl BusySite {
             self.calls += grants.len();
             self.grants.extend(grants.repeat(2));
             let level = 10f32.powf(self.rng.random_range(0.0..0.5));
+            let events = with_aliases(events, self.layout.identity);
             self.add(carrier + 1, self.control_time, signal(events, modulation, self.layout.identity), level);
         }
     }

@@ -1,5 +1,6 @@
 //! Things to transmit, into files and flowgraphs: spoken phrases, transmissions, and whole sites.
 
+mod aliases;
 mod busy_site;
 mod mixer;
 mod phrases;
