@@ -4,8 +4,8 @@ use std::ops::{AddAssign, RangeInclusive};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Call, FoundSystem, Identity, IdentityOrigin, List, Signal, Time, Transmission, VoiceFrame};
-use crate::messages::{Message, VoiceUser};
+use super::{Call, FoundSystem, Identity, IdentityOrigin, List, Signal, Text, Time, Transmission, VoiceFrame};
+use crate::messages::{Message, SystemId, VoiceUser};
 
 /// Something heard, with when and where. A framer takes the same events to send them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -94,6 +94,23 @@ pub enum Heard {
     Transmission(Transmission),
     /// A call has ended.
     Call(Call),
+    /// From the recorder: a radio's alias has been heard for the first time, or has changed.
+    NewAlias {
+        /// The radio's number.
+        unit: u32,
+        /// The system in which it has that number, if the alias said.
+        home: Option<SystemId>,
+        /// What it is called.
+        alias: Text<32>,
+    },
+    /// From the recorder: what one talker is called. Each [`Heard::CallActive`] and [`Heard::Call`] comes straight
+    /// after one of these for each of its talkers that has a name.
+    TalkerName {
+        /// The talker.
+        unit: u32,
+        /// From the user's list, or else the radio's alias.
+        name: Text<64>,
+    },
     /// A system has been found, and has this event's number from now on. Comes before its other events. The number
     /// may have been that of a system long gone, of which all should then be forgotten.
     SystemFound(FoundSystem),
