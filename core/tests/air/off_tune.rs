@@ -94,7 +94,7 @@ fn the_channel_is_preferred_to_a_neighbour_that_spoke_first_and_speaks_last() {
                 let events = receive(&together(&wanted, &neighbour, neighbour_db), SearchRange::WIDEST);
 
                 let last = calls(&events).pop();
-                let whole = last.as_ref().is_some_and(|call| call.0 == 101 && call.3 >= 72);
+                let whole = last.as_ref().is_some_and(|call| call.0 == 101 && (72..90).contains(&call.3));
                 assert!(whole, "{modulation} at {hertz} by {neighbour_hertz}, after {delay}: {:?}", calls(&events));
             }
         }

@@ -84,6 +84,7 @@ impl<D: Detector> Demodulator<D> {
 
         self.searched += HOP as i64;
         if self.lock.as_ref().is_some_and(|lock| lock.was_due(start..self.searched as f64)) {
+            self.leave_an_image(start as i64);
             self.search_back(output);
         }
         if let (Some(wide), Some(lock)) = (&mut self.wide, &self.lock) {
@@ -122,6 +123,14 @@ impl<D: Detector> Demodulator<D> {
         for sighting in &mut self.found {
             sighting.position += origin as f64;
         }
+    }
+
+    /// A sync word has failed to come by sample `now`. If the carrier has gone, a lock that ran on would read a
+    /// neighbour on the same beat.
+    fn leave_an_image(&mut self, now: i64) {
+        let Some(wide) = &self.wide else { return };
+        let place = (now - self.base) as usize;
+        self.lock.take_if(|lock| wide.has_only_an_image(lock, &self.samples, place));
     }
 
     /// A sync word has failed to come. If samples were lost it came early, where a settled lock does not look.

@@ -5,7 +5,7 @@
 
 use num_complex::Complex32;
 
-use super::lock::Sighting;
+use super::lock::{Carrier, Sighting};
 use crate::{
     dsp::{
         filter::LowPass,
@@ -37,11 +37,16 @@ impl ImageTest {
 
     /// Whether `sighting`, whose position counts from the start of `samples`, lies on the skirt of a stronger carrier.
     pub(super) fn is_image(&self, samples: &[Complex32], sighting: &Sighting) -> bool {
-        let power_at = |offset: f32| self.power(samples, sighting.position as usize, sighting.carrier.hertz + offset);
+        self.is_image_at(samples, sighting.position as usize, sighting.carrier)
+    }
+
+    /// Whether `carrier` does so around sample `place`.
+    pub(super) fn is_image_at(&self, samples: &[Complex32], place: usize, carrier: Carrier) -> bool {
+        let power_at = |offset: f32| self.power(samples, place, carrier.hertz + offset);
         let bar = IMBALANCE * power_at(0.0);
 
         // A spur is strong at one of the two places, and a neighbour further off at the other.
-        let baud = sighting.carrier.phase.baud() as f32;
+        let baud = carrier.phase.baud() as f32;
         [-1.0, 1.0].into_iter().any(|side| power_at(side * SHOULDER) > bar && power_at(side * baud) > bar)
     }
 

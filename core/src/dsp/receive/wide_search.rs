@@ -142,6 +142,11 @@ impl WideSearch {
         }
     }
 
+    /// Whether nothing is left of `lock`'s carrier at sample `place` but a neighbour's image.
+    pub(super) fn has_only_an_image(&self, lock: &Lock, samples: &[Complex32], place: usize) -> bool {
+        self.images.is_image_at(samples, place, lock.carrier)
+    }
+
     /// Remembers where the channel is, so that its neighbours are not taken for it while it is silent.
     pub(super) fn learn(&mut self, lock: &Lock) {
         if lock.is_established() {
