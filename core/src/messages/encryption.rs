@@ -27,6 +27,11 @@ impl Encryption {
         self.algorithm == Self::CLEAR.algorithm
     }
 
+    /// Whether every field is zero. Some radios send that, and it says nothing of their voice.
+    pub(crate) fn is_blank(&self) -> bool {
+        *self == Self { algorithm: 0, key: 0, indicator: [0; 9] }
+    }
+
     /// Reads Phase 1 encryption sync: indicator, algorithm, key.
     pub fn from_ldu2(octets: &[u8; 12]) -> Self {
         let [indicator @ .., algorithm, high, low] = *octets;
@@ -66,6 +71,9 @@ impl fmt::Display for Encryption {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.is_clear() {
             return f.write_str("clear");
+        }
+        if self.is_blank() {
+            return f.write_str("blank");
         }
         write!(f, "encrypted with {}, key {}", wording::algorithm(self.algorithm), self.key)
     }

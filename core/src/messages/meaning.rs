@@ -52,8 +52,14 @@ impl Message {
         Some(VoiceUser { target, unit_to_unit, source: talker(source), options })
     }
 
-    /// How the audio at hand is encrypted, from a header, push-to-talk or encryption sync.
+    /// How the audio at hand is encrypted, from a header, push-to-talk or encryption sync. One that is all zeros
+    /// says nothing.
     pub fn encryption(&self) -> Option<Encryption> {
+        self.encryption_field().filter(|encryption| !encryption.is_blank())
+    }
+
+    /// The encryption that the message carries, even if blank.
+    pub(crate) fn encryption_field(&self) -> Option<Encryption> {
         match *self {
             Self::Header { encryption, .. }
             | Self::PushToTalk { encryption, .. }

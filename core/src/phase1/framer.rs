@@ -113,7 +113,7 @@ impl Framer {
     }
 
     fn take_message(&mut self, message: &Message, via: SignallingKind, output: &mut Vec<Dibit>) {
-        self.encryption = message.encryption().unwrap_or(self.encryption);
+        self.encryption = message.encryption_field().unwrap_or(self.encryption);
         match (via, message.voice_user()) {
             (SignallingKind::Tsbk, _) => {
                 self.blocks.extend(message.to_tsbk());

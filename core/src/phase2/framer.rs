@@ -127,10 +127,10 @@ impl Channel {
         match &event.heard {
             Heard::Message { message, via, .. } => {
                 self.control |= *via == SignallingKind::Lcch;
-                self.encryption = message.encryption().or(self.encryption);
+                self.encryption = message.encryption_field().or(self.encryption);
                 if message.voice_user().is_some() {
                     self.talker = Some(*message);
-                } else if message.encryption().is_none() {
+                } else if message.encryption_field().is_none() {
                     self.asides.push_back((event.time, *message));
                 }
             }
