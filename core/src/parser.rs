@@ -2,11 +2,12 @@
 
 use crate::{
     fec::crc,
-    messages::{Encryption, MacKind, MacPdu, Message, VoiceUser},
+    messages::{Encryption, MacPdu, Message, VoiceUser},
     phase1::{DataUnit, PacketAssembler, PacketProgress},
+    phase2::{CallState, Verdict},
     stream::{
         Boundary, Change, ChangeError, Codeword, Event, Heard, Packet, SignallingField, SignallingKind, SignallingWord,
-        Stage, TrellisField, TrellisWord, Word,
+        Stage, Time, TrellisField, TrellisWord, Word,
     },
 };
 
@@ -15,7 +16,14 @@ use crate::{
 pub struct Parser {
     frequency: Option<u64>,
     packets: PacketAssembler,
-    precedents: [Precedents; 2],
+    channels: [Channel; 2],
+}
+
+/// What is remembered of a logical channel.
+#[derive(Debug, Default)]
+struct Channel {
+    precedents: Precedents,
+    call: CallState,
 }
 
 /// What a logical channel said last. A doubtful word that says the same is no miscorrection.
@@ -43,6 +51,7 @@ impl Parser {
     }
 
     fn parse(&mut self, codeword: &Codeword, give: &mut impl FnMut(Heard)) {
+        let channel = &mut self.channels[usize::from(codeword.slot == Some(1))];
         match &codeword.word {
             Word::Tick(signal) => give(Heard::Tick(*signal)),
             Word::Identity(identity, origin) => give(Heard::Identity(*identity, *origin)),
@@ -54,11 +63,12 @@ impl Parser {
                     _ => {}
                 }
             }
-            Word::Voice(voice) => give(Heard::Voice(voice.frame())),
-            Word::LowSpeed(data) => data.octets.into_iter().for_each(|octets| give(Heard::LowSpeedData(octets))),
-            Word::Signalling(word) => {
-                parse_signalling(word, &mut self.precedents[usize::from(codeword.slot == Some(1))], give)
+            Word::Voice(voice) => {
+                channel.call.hear_voice(codeword.time);
+                give(Heard::Voice(voice.frame()));
             }
+            Word::LowSpeed(data) => data.octets.into_iter().for_each(|octets| give(Heard::LowSpeedData(octets))),
+            Word::Signalling(word) => parse_signalling(word, codeword.time, channel, give),
             Word::Trellis(word) => self.parse_block(word, give),
         }
     }
@@ -94,7 +104,7 @@ impl Parser {
     }
 }
 
-fn parse_signalling(word: &SignallingWord, precedents: &mut Precedents, give: &mut impl FnMut(Heard)) {
+fn parse_signalling(word: &SignallingWord, time: Time, channel: &mut Channel, give: &mut impl FnMut(Heard)) {
     let octets = &word.octets;
     let link_control = || octets.first_chunk().map(Message::from_link_control);
     let sync = |encryption| Message::EncryptionSync { encryption };
@@ -108,11 +118,11 @@ fn parse_signalling(word: &SignallingWord, precedents: &mut Precedents, give: &m
         SignallingField::Ess => {
             (SignallingKind::EncryptionSync, octets.first_chunk().map(Encryption::from_ess).map(sync))
         }
-        SignallingField::Facch => return parse_mac(octets, SignallingKind::Facch, give),
-        SignallingField::Sacch => return parse_mac(octets, SignallingKind::Sacch, give),
-        SignallingField::Lcch => return parse_mac(octets, SignallingKind::Lcch, give),
+        SignallingField::Facch => return parse_mac(octets, SignallingKind::Facch, time, &mut channel.call, give),
+        SignallingField::Sacch => return parse_mac(octets, SignallingKind::Sacch, time, &mut channel.call, give),
+        SignallingField::Lcch => return parse_mac(octets, SignallingKind::Lcch, time, &mut channel.call, give),
     };
-    let certain = message.is_some_and(|message| precedents.bear_out(&message)) || word.certain;
+    let certain = message.is_some_and(|message| channel.precedents.bear_out(&message)) || word.certain;
     give(message.map_or(Heard::Damaged(via), |message| Heard::Message { message, via, certain }));
     if via == SignallingKind::Terminator {
         let released = word.certain && message.is_some_and(|message| message.releases_channel());
@@ -120,7 +130,7 @@ fn parse_signalling(word: &SignallingWord, precedents: &mut Precedents, give: &m
     }
 }
 
-fn parse_mac(octets: &[u8], via: SignallingKind, give: &mut impl FnMut(Heard)) {
+fn parse_mac(octets: &[u8], via: SignallingKind, time: Time, call: &mut CallState, give: &mut impl FnMut(Heard)) {
     let octets = match octets {
         [] => return give(Heard::Damaged(via)),
         [pdu @ .., high, low] if via == SignallingKind::Lcch => {
@@ -130,21 +140,29 @@ fn parse_mac(octets: &[u8], via: SignallingKind, give: &mut impl FnMut(Heard)) {
         pdu => pdu,
     };
     give(Heard::MacPdu(octets.iter().copied().collect()));
+
     let pdu = MacPdu::new(octets);
-    if pdu.kind() == MacKind::PushToTalk {
+    let verdict = match via {
+        SignallingKind::Facch => call.hear_fast(time, pdu),
+        SignallingKind::Sacch => call.hear_slow(time, pdu),
+        _ => Verdict::default(),
+    };
+    if verdict.boundary == Some(Boundary::Start) {
         give(Heard::Boundary(Boundary::Start));
     }
-    // Slow signalling can lag behind the voice slots, so only fast signalling shows that a channel is idle or held.
-    let mut boundary = match (pdu.kind(), via) {
-        (MacKind::EndPushToTalk, _) | (MacKind::Idle, SignallingKind::Facch) => Some(Boundary::Release),
-        (MacKind::HangTime, SignallingKind::Facch) => Some(Boundary::End),
-        _ => None,
-    };
+
+    let mut ending = verdict.boundary.filter(|&boundary| boundary != Boundary::Start);
     for message in pdu.messages() {
-        boundary = message.releases_channel().then_some(Boundary::Release).or(boundary);
-        give(Heard::Message { message, via, certain: true });
+        let is_of_voice = message.voice_user().is_some() || matches!(message, Message::EndPushToTalk { .. });
+        let certain = !(verdict.is_overtaken && is_of_voice);
+        if certain && message.releases_channel() {
+            ending = Some(Boundary::Release);
+        }
+        give(Heard::Message { message, via, certain });
     }
-    boundary.into_iter().for_each(|boundary| give(Heard::Boundary(boundary)));
+    if let Some(boundary) = ending {
+        give(Heard::Boundary(boundary));
+    }
 }
 
 impl Stage for Parser {

@@ -5,6 +5,9 @@ use serde::{Deserialize, Serialize};
 use super::{Encryption, Message, ServiceOptions};
 use crate::stream::Identity;
 
+/// The units in whose name a network gives up a channel.
+const NETWORK_UNITS: [u32; 3] = [0, 0xFF_FFFD, 0xFF_FFFF];
+
 /// Whose voice is on the channel that a message came by.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -76,12 +79,13 @@ impl Message {
         }
     }
 
-    /// Whether the call gives up its channel. Pre-empting only the talker does not.
+    /// Whether the call gives up its channel. Neither a radio's own ending nor pre-empting only the talker does.
     pub fn releases_channel(&self) -> bool {
-        matches!(
-            self,
-            Self::CallTermination { .. } | Self::EndPushToTalk { .. } | Self::Release { audio_only: false, .. }
-        )
+        match *self {
+            Self::CallTermination { unit } | Self::EndPushToTalk { source: unit, .. } => NETWORK_UNITS.contains(&unit),
+            Self::Release { audio_only, .. } => !audio_only,
+            _ => false,
+        }
     }
 
     /// Whether this is a standing broadcast, which is repeated unchanged and so worth showing once.

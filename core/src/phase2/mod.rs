@@ -1,6 +1,7 @@
 //! The outbound Phase 2 (two-slot TDMA) air interface: timeslots, to code words and from events.
 
 mod burst;
+mod call_state;
 mod descrambler;
 mod framer;
 mod isch;
@@ -10,6 +11,7 @@ mod slot_deinterleaver;
 mod slot_finder;
 mod superframe;
 
+pub(crate) use call_state::{CallState, Verdict};
 pub use descrambler::Descrambler;
 pub use framer::Framer;
 pub(crate) use framer::{CYCLE_FRAMES, SILENCE};

@@ -68,7 +68,8 @@ pub enum Heard {
         message: Message,
         /// What carried it.
         via: SignallingKind,
-        /// False for a word without a CRC that needed so much correction that it may be a plausible wrong one.
+        /// False for a word without a CRC that needed so much correction that it may be a plausible wrong one,
+        /// and for slow signalling about voice that newer voice or fast signalling has overtaken.
         certain: bool,
     },
     /// A data packet whose CRCs hold.
@@ -195,7 +196,7 @@ pub enum Boundary {
     Start,
     /// The talker has stopped, and the channel is held for a reply: a terminator, or hang time.
     End,
-    /// The channel is given up: call termination, the end of push-to-talk, a release, or an idle channel.
+    /// The channel is given up: the network's call termination or end of push-to-talk, a release, or an idle channel.
     Release,
 }
 

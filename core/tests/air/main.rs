@@ -9,6 +9,7 @@ mod off_tune;
 mod phase1;
 mod phase2;
 mod quality;
+mod signalling;
 mod signals;
 mod spurs;
 mod towers;
