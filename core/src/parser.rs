@@ -1,5 +1,8 @@
 //! From decoded code words to events.
 
+mod context;
+
+use self::context::Context;
 use crate::{
     fec::crc,
     messages::{Encryption, MacPdu, Message, VoiceUser},
@@ -14,6 +17,7 @@ use crate::{
 /// Checks CRCs, joins packets, and turns signalling into typed messages and the boundaries of transmissions.
 #[derive(Debug, Default)]
 pub struct Parser {
+    context: Context,
     frequency: Option<u64>,
     packets: PacketAssembler,
     channels: [Channel; 2],
@@ -48,6 +52,12 @@ impl Parser {
     /// A parser that marks its events with the channel's nominal `frequency` in hertz.
     pub fn new(frequency: Option<u64>) -> Self {
         Self { frequency, ..Self::default() }
+    }
+
+    /// The same parser, for a channel on which radios send the trunking blocks if `uplink`. No block says so itself.
+    pub fn on_uplink(mut self, uplink: bool) -> Self {
+        self.context.uplink = uplink;
+        self
     }
 
     fn parse(&mut self, codeword: &Codeword, give: &mut impl FnMut(Heard)) {
@@ -172,15 +182,18 @@ impl Stage for Parser {
     fn process(&mut self, input: &[Codeword], output: &mut Vec<Event>) {
         for codeword in input {
             let (time, slot, frequency, mut errors) = (codeword.time, codeword.slot, self.frequency, codeword.errors);
+            let first = output.len();
             self.parse(codeword, &mut |heard| {
                 output.push(Event { frequency, errors: std::mem::take(&mut errors), ..Event::new(time, slot, heard) });
             });
+            self.context.revise(output, first);
         }
     }
 
     fn adjust(&mut self, change: &Change) -> Result<(), ChangeError> {
         match change.parameter() {
             "frequency" => self.frequency = Some(change.within(0.0..=1e12)?.round() as u64),
+            "uplink" => self.context.uplink = change.value()?,
             _ => return Err(change.refused()),
         }
         Ok(())

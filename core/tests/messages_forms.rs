@@ -90,6 +90,50 @@ fn whatever_is_read_can_be_sent_again_by_the_same_carrier() {
     }
 }
 
+fn random_inbound_messages(each: usize) -> Vec<Message> {
+    let mut rng = Pcg32::seed_from_u64(26);
+    let mut messages = Vec::new();
+
+    for manufacturer in [0x00, 0x90, 0xA4] {
+        for opcode in (0..=255).flat_map(|opcode| std::iter::repeat_n(opcode, each)) {
+            let mut octets = noise(&mut rng);
+            octets[..2].copy_from_slice(&[opcode, manufacturer]);
+            messages.push(Message::from_inbound_tsbk(&octets));
+        }
+    }
+    messages
+}
+
+#[test]
+fn whatever_a_radio_says_can_be_sent_again_and_is_a_request_only_if_no_network_says_it() {
+    for message in random_inbound_messages(24) {
+        assert_eq!(message.to_inbound_tsbk().map(|octets| Message::from_inbound_tsbk(&octets)), Some(message));
+        assert!(!message.is_request() || message.to_tsbk().is_none(), "{message}");
+    }
+}
+
+#[test]
+fn any_harris_position_survives_being_relayed() {
+    let mut rng = Pcg32::seed_from_u64(27);
+    let mut fixes = 0;
+
+    for _ in 0..4000 {
+        let mut octets = noise::<21>(&mut rng);
+        octets[..5].copy_from_slice(&[0x9C, 0x80, 0xAA, 0xA4, 0x11]);
+
+        let messages: Vec<_> = MacPdu::new(&octets).messages().collect();
+        assert_eq!(messages.len(), 1);
+        assert_eq!(resent(Carrier::Mac, &messages[0]), Some(messages[0]));
+
+        if let Some(position) = messages[0].position() {
+            assert!(f64::from(position.latitude).abs() <= 90.0 && f64::from(position.longitude).abs() <= 180.0);
+            assert!(messages[0].to_location_parts().is_some());
+            fixes += 1;
+        }
+    }
+    assert!(fixes > 200, "{fixes}");
+}
+
 #[test]
 fn another_carrier_sends_a_message_whole_or_not_at_all() {
     let mut crossed = 0;
@@ -104,7 +148,8 @@ fn another_carrier_sends_a_message_whole_or_not_at_all() {
 
 #[test]
 fn every_message_survives_json_and_prints_on_one_line() {
-    for message in CARRIERS.into_iter().flat_map(|carrier| random_messages(carrier, 3)).chain(words()) {
+    let outbound = CARRIERS.into_iter().flat_map(|carrier| random_messages(carrier, 3));
+    for message in outbound.chain(random_inbound_messages(3)).chain(words()) {
         let json = serde_json::to_value(message).unwrap();
         assert_eq!(serde_json::from_str::<Message>(&json.to_string()).unwrap(), message);
         // An event puts these beside the message's own fields.
@@ -138,6 +183,9 @@ fn the_manual_lists_every_message_with_its_carriers() {
         for message in random_messages(carrier, 12) {
             found.entry(name(&message)).or_default().insert(label);
         }
+    }
+    for message in random_inbound_messages(12) {
+        found.entry(name(&message)).or_default().insert("inbound");
     }
     for (message, labels) in words().iter().zip([&["HDU"][..], &["LDU2", "ESS"], &["MAC"], &["MAC"]]) {
         found.entry(name(message)).or_default().extend(labels);

@@ -105,7 +105,7 @@ fn the_walk_through_a_pdu_steps_over_what_it_can_size_and_stops_at_the_rest() {
     const USER: &str = "01 04 0065 001B59";
     let names = |hex: String| -> Vec<Value> { mac(&hex).iter().map(|it| json!(it)["name"].clone()).collect() };
     for sized in ["11 01 0001 0002", "12 00 000001", "30 00000000", "B5 D8 04 00", "88 00 000000", "10 03 00"] {
-        assert_eq!(names(format!("9C {sized} {USER}")), ["unknown", "group_voice_user"], "{sized}");
+        assert_eq!(names(format!("9C {sized} {USER}"))[1..], ["group_voice_user"], "{sized}");
     }
     for hopeless in ["3F", "81 90 00", "81 90 3F"] {
         assert_eq!(names(format!("9C {hopeless} {USER}")), ["unknown"], "{hopeless}");
@@ -205,7 +205,7 @@ fn only_voice_users_describe_the_audio_at_hand() {
 #[test]
 fn positions_and_clocks_come_in_ordinary_units() {
     assert_fields(link_control("06 90 00 400000 C00000"), json!({"latitude": 45.000005, "longitude": -89.999989}));
-    let harris = mac("9C AA A4 11 1388 1E 28 0000 8F 69 0001 8000 5A 00")[0];
+    let harris = mac("9C AA A4 11 1388 1E 28 0000 8F 69 0001 840003 96")[0];
     assert_fields(harris, json!({"latitude": 40.508333, "longitude": -105.25, "utc_seconds": 65_537, "heading": 90}));
     let sync = tsbk("30 00 0000 6A 35 92 13 C0C8");
     assert_eq!(sync.to_string(), "sync 2026-12-18 02:30:01.500 UTC");

@@ -4,55 +4,12 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use super::declaration::messages;
 use super::wording::{self, flag, group, hex, labelled, list, outcome};
 use super::{
     BandPlan, Carrier, Channel, ControlChannel, Degrees, Encryption, GroupChannel, ServiceOptions, SystemId, UnitId,
 };
 use crate::stream::{List, Text};
-
-/// Declares [`Message`], its `Display`, and [`Kind`], from which a layout gets a blank message to fill.
-macro_rules! messages {
-    (
-        $(#[$about:meta])*
-        pub enum Message {
-            $($(#[$doc:meta])* $variant:ident { $($field:ident: $type:ty),* } => ($($line:tt)*),)*
-        }
-    ) => {
-        $(#[$about])*
-        pub enum Message {
-            $($(#[$doc])* $variant { $($field: $type),* },)*
-        }
-
-        /// A variant of [`Message`] without its fields.
-        #[derive(Clone, Copy, Debug, PartialEq)]
-        pub(super) enum Kind {
-            $($variant,)*
-        }
-
-        impl Kind {
-            pub(super) fn of(message: &Message) -> Self {
-                match message {
-                    $(Message::$variant { .. } => Self::$variant,)*
-                }
-            }
-
-            pub(super) fn blank(self) -> Message {
-                match self {
-                    $(Self::$variant => Message::$variant { $($field: Default::default()),* },)*
-                }
-            }
-        }
-
-        impl fmt::Display for Message {
-            #[expect(unused_variables, reason = "a line leaves out the minor fields")]
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                match *self {
-                    $(Self::$variant { $($field),* } => write!(f, $($line)*),)*
-                }
-            }
-        }
-    };
-}
 
 messages! {
     /// One signalling message.
@@ -75,8 +32,9 @@ messages! {
     /// | `result` | 0 accepted, 1 failed, 2 denied, 3 refused |
     /// | `wacn`, `system`, `rfss`, `site` | A site's address, from the network down |
     /// | `area`, `services` | The location registration area; the service class octet |
+    /// | `data_options`, `access` | Options that end in the NSAPI; the classes of radio that may send data |
     /// | `utc_offset` | Local time less UTC, in minutes |
-    #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+    #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
     #[serde(tag = "name", rename_all = "snake_case")]
     #[non_exhaustive]
     #[expect(missing_docs, reason = "the fields share the table above")]
@@ -169,11 +127,12 @@ messages! {
         /// 44 or 100 bits of an obfuscated name, numbered from 1 (Motorola).
         ObfuscatedAliasBlock { number: u8, sequence: u8, payload: List<u8, 13> } =>
             ("obfuscated alias {sequence}, block {number}: {}", hex(&payload)),
-        /// Where the talker is. Harris adds seconds since midnight UTC and a heading in degrees; both are unconfirmed.
+        /// Where the talker is, perhaps with seconds since midnight UTC and a heading in degrees. Harris radios say
+        /// more, in a [`Fix`](Self::Fix); [`position`](Self::position) reads both.
         Location {
             latitude: Degrees, longitude: Degrees, stale: bool, utc_seconds: Option<u32>, heading: Option<u16>
         } => ("talker at latitude {latitude}, longitude {longitude}{}", flag(", stale", stale)),
-        /// Half of a location; `part` is 0 or 1 (Harris, Phase 1).
+        /// Half of a [`Fix`](Self::Fix); `part` is 0 or 1 (Harris, Phase 1).
         LocationPart { part: u8, octets: [u8; 7] } => ("talker location part {part}: {}", hex(&octets)),
 
         // Answers and commands to radios.
@@ -189,7 +148,7 @@ messages! {
         /// A request is turned down.
         Deny { service: u8, reason: u8, detail: Option<u32>, target: u32 } =>
             ("service {service:02X} denied to unit {target}: {}", wording::deny_reason(reason)),
-        /// A radio has raised the alarm (Motorola).
+        /// A radio has raised the alarm. One that says why is an [`AlarmWithCause`](Self::AlarmWithCause).
         EmergencyAlarm { talkgroup: u16, source: u32 } =>
             ("emergency alarm from unit {source} on talkgroup {talkgroup}"),
         /// One radio's status, passed to another.
@@ -294,6 +253,163 @@ messages! {
             "{} {carrier}, opcode {opcode:02X} of manufacturer {manufacturer:02X}: {}",
             if protected { "protected" } else { "unknown" }, hex(&octets)
         ),
+
+        // Fuller forms of the messages above, whose names they bear in JSON.
+
+        /// Where the talker is and how it moves (Harris). `course` is in degrees, and `heading` is the same, rounded.
+        /// `quality`: 0 no fix, 1 GPS, 2 differential, 3 no receiver; it is `stale` with 0 and 3.
+        #[serde(rename = "location")]
+        Fix {
+            latitude: Degrees, longitude: Degrees, stale: bool, utc_seconds: Option<u32>, heading: u16, course: f64,
+            knots: f64, emergency: bool, quality: u8, satellites: u8
+        } => (
+            "talker at latitude {latitude}, longitude {longitude}{}, course {course:.1}, {knots:.1} knots{}{}",
+            labelled(" at ", utc_seconds.map(wording::time_of_day)), flag(", no fix", stale),
+            flag(", emergency", emergency)
+        ),
+        /// A radio has raised the alarm. `cause`: 1 man down, 2 vehicle sensor, 4 accessory, 0x80 `code` is valid.
+        #[serde(rename = "emergency_alarm")]
+        AlarmWithCause { talkgroup: u16, source: u32, cause: u8, code: u8 } => (
+            "emergency alarm from unit {source} on talkgroup {talkgroup}{}{}{}{}",
+            flag(", man down", cause & 1 != 0), flag(", vehicle sensor", cause & 2 != 0),
+            flag(", accessory", cause & 4 != 0), labelled(", code ", (cause & 0x80 != 0).then_some(code))
+        ),
+
+        // More about data.
+
+        /// The network has data for a radio. A grant follows the radio's answer.
+        DataPage { data_options: u8, access: u16, target: u32 } =>
+            ("unit {target} is paged for data, NSAPI {}", data_options & 0xF),
+        /// Talkgroups' data calls in progress (obsolete).
+        GroupDataUpdate { calls: List<GroupChannel, 3> } =>
+            ("data calls in progress: {}", list(calls.iter().map(|call| wording::call(call, false)))),
+        /// The channels that serve packet data in Phase 2 (Motorola).
+        TdmaDataChannels { channels: List<Channel, 4>, uplink: Option<Channel> } =>
+            ("Phase 2 data channels: {}", list(channels.iter())),
+        /// Sent on data channels, probably to send a radio back to the control channel (Harris).
+        ReturnToControl { source: u32, target: u32 } => ("unit {target} is probably sent back to the control channel"),
+
+        // More commands to radios.
+
+        /// A radio is asked whether it will take a telephone call. `digits` is the caller's number: ten hex digits.
+        TelephoneAnswerRequest { digits: Text<10>, target: u32 } =>
+            ("unit {target} is asked to answer telephone {digits:?}"),
+        /// One radio asks for another's status.
+        StatusQuery { target: u32, source: u32 } => ("unit {source} asks for the status of unit {target}"),
+        /// A radio is told to transmit, for `multiplier` times its own setting or for `seconds`.
+        RadioMonitor { multiplier: u8, seconds: Option<u8>, silent: Option<bool>, target: u32, source: u32 } =>
+            ("unit {source} monitors unit {target}{}", flag(", silently", silent == Some(true))),
+        /// One radio is regrouped: `function` 0x200 joins the supergroup in `argument`, and 0x201 cancels (Motorola).
+        Regroup { function: u16, argument: u32, target: u32 } =>
+            ("{} for unit {target}, argument {argument}", wording::regroup_function(function)),
+        /// A radio is told to authenticate itself.
+        AuthenticationCommand { id: UnitId } => ("unit {id} is told to authenticate"),
+        /// The network challenges a radio. The fields are not read.
+        AuthenticationDemand {} => ("authentication demand"),
+        /// The network answers a radio's challenge. The fields are not read.
+        AuthenticationResponse {} => ("authentication response"),
+        /// The key that a radio is to use (obsolete).
+        ProtectionParameters { algorithm: u8, key: u16, target: u32 } =>
+            ("unit {target} is to use {}, key {key}", wording::algorithm(algorithm)),
+        /// An `operation` on a radio's list of the systems in which it may roam.
+        RoamingCommand { operation: u8, home: SystemId, target: u32 } =>
+            ("roaming operation {operation:02X} on system {home} for unit {target}"),
+        /// Part `number` of a radio's list of the systems in which it may roam, as a `command` or else an update.
+        RoamingAddresses { command: bool, last: bool, number: u8, systems: List<SystemId, 8>, target: u32 } =>
+            ("roaming addresses of unit {target}: {}", list(systems.iter())),
+        /// How a radio is being received, in two codes of 4 bits.
+        PowerControl { target: u32, level: u8, error_rate: u8 } =>
+            ("unit {target} is received at level {level}, error rate {error_rate}"),
+        /// Talkgroups are wanted on the control channel.
+        GroupPage { talkgroups: List<u16, 4> } => ("paging talkgroups: {}", list(talkgroups.iter())),
+        /// Radios are wanted on the control channel. `priorities` has a bit for each, the first in bit 3.
+        UnitPage { priorities: u8, units: List<u32, 4> } => ("paging units: {}", list(units.iter())),
+
+        // More about the site.
+
+        /// Sent once in each round of broadcasts, with no known fields (Motorola).
+        StandingBroadcast { octets: [u8; 8] } => ("Motorola standing broadcast {}", hex(&octets)),
+        /// Starts a round of broadcasts, `millis` milliseconds after the last (Motorola).
+        ScanMarker { millis: u16 } => ("scan marker, {millis} ms after the last"),
+        /// The control channel is about to close (Motorola).
+        ControlShutdown {} => ("the control channel is about to shut down"),
+        /// A trunked repeater is working alone. `channel_ids` are the names that radios know it by.
+        ConventionalFallback { tone: bool, networked: bool, channel_ids: List<u8, 6> } => (
+            "conventional fallback, channel IDs {}{}", list(channel_ids.iter()), flag(", networked", networked)
+        ),
+        /// A trunked repeater is working alone (Motorola).
+        Failsoft {} => ("failsoft: the repeater is working alone"),
+        /// Radios that are thought to be on the talkgroup at hand. They are not talkers (Motorola).
+        RadiosPresent { status: Option<u8>, units: List<u32, 4> } => ("units present: {}", list(units.iter())),
+        /// A message with no content: 0xBF comes with the radios present, and 0x87 on a data channel (Motorola).
+        Marker { opcode: u8 } => ("Motorola marker {opcode:02X}"),
+        /// Part of a MAC message that is too long for one PDU: the first has its `opcode`, and the rest 0x10.
+        Fragment { opcode: u8, data: List<u8, 18> } => ("MAC fragment, opcode {opcode:02X}: {}", hex(&data)),
+
+        // Requests and answers from radios.
+
+        /// A radio asks to call a talkgroup.
+        GroupVoiceRequest { options: ServiceOptions, talkgroup: u16, source: u32, supergroup: bool } =>
+            ("unit {source} asks to call {} {talkgroup}, {options}", group(supergroup)),
+        /// A radio asks to call another.
+        UnitVoiceRequest { options: ServiceOptions, target: u32, source: u32 } =>
+            ("unit {source} asks to call unit {target}, {options}"),
+        /// A radio asks to call the telephone number in an `entry` of the network's list.
+        TelephoneRequest { options: ServiceOptions, entry: u8, source: u32 } =>
+            ("unit {source} asks to call telephone entry {entry}, {options}"),
+        /// A radio answers `target`, or else the telephone. `answer`: 0x20 proceed, 0x21 deny, 0x22 wait.
+        CallAnswer { options: ServiceOptions, answer: u8, target: Option<u32>, source: u32 } =>
+            ("unit {source} answers a call{}: {}", labelled(" from unit ", target), wording::answer(answer)),
+        /// A radio asks to send data to another, or to a talkgroup if `group` (obsolete).
+        DataRequest { options: ServiceOptions, group: bool, target: u32, source: u32 } =>
+            ("unit {source} asks to send data to {} {target}", if group { "talkgroup" } else { "unit" }),
+        /// A radio asks for a data channel.
+        DataChannelRequest { data_options: u8, access: u16, source: u32 } =>
+            ("unit {source} asks for a data channel, NSAPI {}", data_options & 0xF),
+        /// A radio answers a data page, as it would a call.
+        DataPageAnswer { data_options: u8, answer: u8, access: u16, source: u32 } =>
+            ("unit {source} answers a data page: {}", wording::answer(answer)),
+        /// A radio is back for data, and has some to send if `waiting`.
+        DataReconnect { data_options: u8, access: u16, waiting: bool, source: u32 } =>
+            ("unit {source} reconnects for data{}", flag(", with some waiting", waiting)),
+        /// A radio answers a status query.
+        StatusAnswer { status: u16, target: u32, source: u32 } =>
+            ("unit {source} answers unit {target} with status {status:04X}"),
+        /// A radio withdraws a request.
+        Cancel { service: u8, reason: u8, detail: Option<u32>, source: u32 } =>
+            ("unit {source} cancels service {service:02X}, reason {reason:02X}"),
+        /// A radio answers an extended function, whose number it repeats with 0x80 added.
+        FunctionAnswer { function: u16, argument: u32, source: u32 } =>
+            ("unit {source} answers {}, argument {argument}", wording::function(function & !0x80)),
+        /// A radio answers a regroup (Motorola).
+        RegroupAnswer { function: u16, argument: u32, source: u32 } =>
+            ("unit {source} answers {}, argument {argument}", wording::regroup_function(function & !0x80)),
+        /// A radio asks to join a talkgroup.
+        AffiliationRequest { system: u16, talkgroup: u16, source: u32 } =>
+            ("unit {source} asks to join talkgroup {talkgroup} of system {system:03X}"),
+        /// A radio says which talkgroup it has joined.
+        AffiliationAnswer { announcement_group: u16, talkgroup: u16, source: u32 } =>
+            ("unit {source} has joined talkgroup {talkgroup}"),
+        /// A radio asks to register.
+        RegistrationRequest { emergency: bool, capabilities: u8, id: UnitId } =>
+            ("unit {id} asks to register{}", flag(", emergency", emergency)),
+        /// A radio has come to this site from location registration `area`.
+        LocationRegistrationRequest { emergency: bool, capabilities: u8, area: u8, talkgroup: u16, source: u32 } =>
+            ("unit {source}, talkgroup {talkgroup}, asks to move to this site{}", flag(", emergency", emergency)),
+        /// A radio is leaving.
+        DeregistrationRequest { id: UnitId } => ("unit {id} asks to deregister"),
+        /// A radio asks for the plan of one `band`, or of `all`.
+        BandPlanRequest { all: bool, band: u8, source: u32 } =>
+            ("unit {source} asks for band plans{}", labelled(": band ", (!all).then_some(band))),
+        /// A radio asks for another's roaming addresses.
+        RoamingRequest { target: u32, source: u32 } =>
+            ("unit {source} asks for the roaming addresses of unit {target}"),
+        /// Entry `number` of a radio's roaming addresses.
+        RoamingAnswer { last: bool, number: u8, home: SystemId, source: u32 } =>
+            ("unit {source} may roam in system {home}"),
+        /// A radio takes a step in authentication or protection. The other fields are not read.
+        SecurityRequest { opcode: u8, source: u32 } =>
+            ("authentication or protection message {opcode:02X} from unit {source}"),
     }
 }
 

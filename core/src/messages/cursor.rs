@@ -4,7 +4,7 @@ use super::{Channel, ServiceOptions, SystemId, UnitId};
 use crate::stream::List;
 
 /// The octets that a layout describes.
-pub(super) type Arguments = List<u8, 32>;
+pub(super) type Arguments = List<u8, 40>;
 
 /// Reads or writes bits, most significant first, so that one description of a form serves for both.
 pub(super) struct Cursor {

@@ -94,6 +94,7 @@ macro_rules! layouts {
             vendor: $crate::messages::layout::Vendor::$vendor,
             opcode: $opcode,
             kind: $crate::messages::catalogue::Kind::$variant,
+            #[allow(unused_variables, reason = "some forms have no fields, and some no bits")]
             transfer: |message, cursor| {
                 use $crate::messages::layout::layouts as item;
                 $(item!(@item message cursor $variant $head $([$index])? $(.$part)? : $how);)*

@@ -88,6 +88,34 @@ impl Message {
         }
     }
 
+    /// Whether this is a request or an answer that only a radio makes.
+    pub fn is_request(&self) -> bool {
+        matches!(
+            self,
+            Self::GroupVoiceRequest { .. }
+                | Self::UnitVoiceRequest { .. }
+                | Self::TelephoneRequest { .. }
+                | Self::CallAnswer { .. }
+                | Self::DataRequest { .. }
+                | Self::DataChannelRequest { .. }
+                | Self::DataPageAnswer { .. }
+                | Self::DataReconnect { .. }
+                | Self::StatusAnswer { .. }
+                | Self::Cancel { .. }
+                | Self::FunctionAnswer { .. }
+                | Self::RegroupAnswer { .. }
+                | Self::AffiliationRequest { .. }
+                | Self::AffiliationAnswer { .. }
+                | Self::RegistrationRequest { .. }
+                | Self::LocationRegistrationRequest { .. }
+                | Self::DeregistrationRequest { .. }
+                | Self::BandPlanRequest { .. }
+                | Self::RoamingRequest { .. }
+                | Self::RoamingAnswer { .. }
+                | Self::SecurityRequest { .. }
+        )
+    }
+
     /// Whether this is a standing broadcast, which is repeated unchanged and so worth showing once.
     pub fn is_site_fact(&self) -> bool {
         matches!(
@@ -100,6 +128,10 @@ impl Message {
                 | Self::SystemServices { .. }
                 | Self::Patch { .. }
                 | Self::CallSign { .. }
+                | Self::StandingBroadcast { .. }
+                | Self::ControlShutdown {}
+                | Self::ConventionalFallback { .. }
+                | Self::Failsoft {}
         )
     }
 }

@@ -8,16 +8,24 @@ use super::{Carrier, Message};
 const LAYOUTS: &[Layout] = layouts! {
     Standard 0x00 GroupVoiceGrant [source:24 options:8 _:24 channel:16 uplink:16 talkgroup:16]
     Standard 0x04 UnitVoiceGrant [source:24 options:8 _:8 source_id:56 target:24 channel:16 uplink:16]
+    Standard 0x05 UnitAnswerRequest [target:24 options:8 _:48 source:24]
     Standard 0x06 UnitVoiceGrant [update:{true} source:24 options:8 _:8 source_id:56 target:24 channel:16 uplink:16]
     Standard 0x08 TelephoneGrant [unit:24 options:8 _:8 channel:16 uplink:16 timer:16]
     Standard 0x09 TelephoneGrant [update:{true} unit:24 options:8 _:8 channel:16 uplink:16 timer:16]
     Standard 0x10 DataGrant [source:24 options:8 _:8 source_id:56 target:24 channel:16 uplink:16]
     Standard 0x11 DataGrant [group:{true} source:24 options:8 _:24 channel:16 uplink:16 target:16]
+    Standard 0x18 StatusUpdate [target:24 _:32 source:24 status:16]
+    Standard 0x1A StatusQuery [target:24 _:32 source:24]
+    Standard 0x1C ShortMessage [target:24 _:32 source:24 value:16]
+    Standard 0x1F CallAlert [target:24 _:32 source:24]
     Standard 0x28 AffiliationResponse
         [target:24 home:32 home_group:16 announcement_group:16 talkgroup:16 global:1 _:5 result:2]
+    Standard 0x2A AffiliationQuery [target:24 _:32 source:24]
     Standard 0x2C RegistrationResponse [unit:24 wacn:20 system:12 home_unit:24 _:6 result:2]
     Standard 0x33 BandPlan
         [plan.band:4 (channel_type, plan):channel_type home:32 (plan):base (uplink_offset, plan):fine_offset]
+    Standard 0x36 RoamingAddresses [command:{true} target:24 last:1 _:3 number:4 (systems):systems_to_the_end]
+    Standard 0x37 RoamingAddresses [target:24 last:1 _:3 number:4 (systems):systems_to_the_end]
     Standard 0x3A RfssStatus [area:8 _:3 connected:1 system:12 _:16 rfss:8 site:8 channel:16 uplink:16 services:8]
     Standard 0x3B NetworkStatus [area:8 _:4 system:12 _:16 wacn:20 _:4 channel:16 uplink:16 services:8]
     Standard 0x3C AdjacentSite [area:8 flags:4 system:12 rfss:8 site:8 channel:16 uplink:16]
@@ -74,9 +82,11 @@ impl Message {
 fn every_form_has_its_length() {
     layout::tests::assert_lengths(LAYOUTS, |form| {
         5 + match form.opcode {
+            0x36 | 0x37 => 3,
             0x3C => 4,
+            0x1A | 0x1F | 0x2A => 5,
             0x02 | 0x08 | 0x09 | 0x2C => 6,
-            0x33 | 0x3A => 7,
+            0x18 | 0x1C | 0x33 | 0x3A => 7,
             0x28 => 9,
             0x04 | 0x06 | 0x10 => 14,
             _ => 8,

@@ -1,13 +1,13 @@
 //! Unused fields, which repeat their neighbour or hold all zeros or all ones.
 
-use super::{Channel, Message};
+use super::{Channel, Message, SystemId};
 use crate::stream::{List, Text};
 
 impl Message {
     /// The same without its padding.
     pub(crate) fn tidied(mut self) -> Self {
         match &mut self {
-            Self::GroupVoiceUpdate { calls, .. } => {
+            Self::GroupVoiceUpdate { calls, .. } | Self::GroupDataUpdate { calls } => {
                 calls.retain(|call| call.talkgroup != 0 && call.channel != Channel::NONE);
                 // Talkgroup FFFF on a real channel is a call to everyone.
                 calls.retain(|call| (call.channel, call.talkgroup) != (Channel(0), 0xFFFF));
@@ -23,6 +23,19 @@ impl Message {
                 units.retain(|unit| ![0, 0xFF_FFFF].contains(unit));
                 keep_first(units, |unit| *unit);
             }
+            Self::TdmaDataChannels { channels, .. } => {
+                channels.retain(|channel| *channel != Channel::NONE);
+                keep_first(channels, |channel| *channel);
+            }
+            Self::RoamingAddresses { systems, .. } => {
+                systems.retain(|system| *system != SystemId::default());
+                keep_first(systems, |system| *system);
+            }
+            Self::RadiosPresent { units, .. } => {
+                units.retain(|unit| ![0, 0xFF_FFFF].contains(unit));
+                keep_first(units, |unit| *unit);
+            }
+            Self::ConventionalFallback { channel_ids, .. } => keep_first(channel_ids, |id| *id),
             Self::Alias { text } => *text = Text::new(text.trim_end()),
             Self::AliasPart { text, .. } => *text = Text::new(text.trim_end()),
             Self::CallSign { text, .. } => *text = Text::new(text.trim_end()),

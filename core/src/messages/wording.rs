@@ -61,20 +61,49 @@ pub(super) fn queue_reason(reason: u8) -> impl Display {
     named(NAMES, "reason", reason.into())
 }
 
+const DENY_REASONS: &[(u16, &str)] = &[
+    (0x10, "caller invalid"),
+    (0x11, "caller not allowed"),
+    (0x20, "target invalid"),
+    (0x21, "target not allowed"),
+    (0x2F, "target refused"),
+    (0x30, "group invalid"),
+    (0x31, "group not allowed"),
+    (0x40, "invalid dialling"),
+    (0x41, "telephone number not allowed"),
+    (0x42, "telephone network invalid"),
+    (0x50, "call timed out"),
+    (0x51, "ended by the telephone"),
+    (0x52, "ended by the radio"),
+    (0x5F, "pre-empted"),
+    (0x60, "no access to this site"),
+    (0x67, "talkers collided"),
+    (0x77, "push-to-talk refused"),
+    (0xF0, "options invalid"),
+    (0xF1, "protection option invalid"),
+    (0xF2, "duplex option invalid"),
+    (0xF3, "mode option invalid"),
+    (0xFF, "not supported"),
+];
+
 pub(super) fn deny_reason(reason: u8) -> impl Display {
-    const NAMES: &[(u16, &str)] = &[
-        (0x10, "caller invalid"),
-        (0x11, "caller not allowed"),
-        (0x20, "target invalid"),
-        (0x21, "target not allowed"),
-        (0x2F, "target refused"),
-        (0x30, "group invalid"),
-        (0x31, "group not allowed"),
-        (0x5F, "pre-empted"),
-        (0x60, "no access to this site"),
-        (0xFF, "not supported"),
-    ];
-    named(NAMES, "reason", reason.into())
+    named(DENY_REASONS, "reason", reason.into())
+}
+
+pub(super) fn is_deny_reason(reason: u8) -> bool {
+    DENY_REASONS.iter().any(|(known, _)| *known == u16::from(reason))
+}
+
+pub(super) fn answer(answer: u8) -> impl Display {
+    named(&[(0x20, "proceed"), (0x21, "deny"), (0x22, "wait")], "answer", answer.into())
+}
+
+pub(super) fn time_of_day(seconds: u32) -> impl Display {
+    fmt::from_fn(move |f| write!(f, "{:02}:{:02}:{:02} UTC", seconds / 3600, seconds / 60 % 60, seconds % 60))
+}
+
+pub(super) fn regroup_function(function: u16) -> impl Display {
+    named(&[(0x200, "regroup"), (0x201, "end of regroup")], "regroup function", function)
 }
 
 pub(super) fn function(function: u16) -> impl Display {

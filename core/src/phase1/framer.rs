@@ -116,7 +116,7 @@ impl Framer {
         self.encryption = message.encryption_field().unwrap_or(self.encryption);
         match (via, message.voice_user()) {
             (SignallingKind::Tsbk, _) => {
-                self.blocks.extend(message.to_tsbk());
+                self.blocks.extend(message.to_tsbk().or_else(|| message.to_inbound_tsbk()));
                 if self.blocks.len() == 3 {
                     self.flush_blocks(output);
                 }

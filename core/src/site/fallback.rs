@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::{
-    messages::{Carrier, Message},
+    messages::Message,
     stream::{Event, Heard, Time},
 };
 
@@ -23,14 +23,7 @@ impl Fallback {
     /// Whether `event` is the link control by which a repeater says that it works alone.
     pub(super) fn is_notice(event: &Event) -> bool {
         let Heard::Message { message, certain: true, .. } = event.heard else { return false };
-        let Message::Unknown { carrier: Carrier::LinkControl, manufacturer, opcode, protected: false, .. } = message
-        else {
-            return false;
-        };
-
-        let is_conventional_fallback = manufacturer <= 1 && opcode == 0x2A;
-        let is_motorola_failsoft = manufacturer == 0x90 && opcode == 0x02;
-        is_conventional_fallback || is_motorola_failsoft
+        matches!(message, Message::ConventionalFallback { .. } | Message::Failsoft {})
     }
 
     /// Takes a notice on `frequency` that has the site's NAC.

@@ -3,6 +3,7 @@
 mod calls;
 mod chain;
 mod channelizer;
+mod context;
 mod estimation;
 mod gaps;
 mod off_tune;
