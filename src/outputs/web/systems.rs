@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 
 use p25flow_blocks::recorder::Catalogue;
 use p25flow_core::{
+    messages::Message,
     site::Site,
-    stream::{Event, FoundSystem, Heard, SystemKind},
+    stream::{Event, FoundSystem, Heard, SignallingKind, SystemKind},
 };
 use serde_json::{Value, json};
 
@@ -54,6 +55,9 @@ impl Systems {
                 system.remedy = Some(cause.remedy());
             }
             Heard::Nac(nac) => system.site.hear_nac(*nac),
+            // Only the control channel is believed to end a patch.
+            Heard::Message { message: Message::Patch { active: false, .. }, via, .. }
+                if !matches!(via, SignallingKind::Tsbk | SignallingKind::Packet | SignallingKind::Lcch) => {}
             Heard::Message { message, certain: true, .. } if message.is_site_fact() => {
                 system.site.hear(event.time, message, &mut Vec::new());
             }
