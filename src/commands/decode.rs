@@ -2,7 +2,7 @@
 
 use std::{mem::discriminant, path::PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use p25flow_blocks::input::{Input, Reader};
 use p25flow_core::stream::Identity;
 use p25flow_flowgraphs::{Graph, Hertz, Registry, receivers};
@@ -31,6 +31,9 @@ pub struct Args {
     /// The Phase 2 scrambler's seed, in hex; without it, it is solved from the signal
     #[arg(long, value_name = "WACN:SYSTEM:NAC")]
     identity: Option<Identity>,
+    /// The channel is an uplink: read trunking blocks as the requests that radios send
+    #[arg(long)]
+    uplink: bool,
     /// Talkgroup names, as RadioReference or trunk-recorder keep them
     #[arg(long, value_name = "CSV")]
     talkgroups: Option<PathBuf>,
@@ -110,6 +113,11 @@ fn decode_tap(args: Args, tap: Tap, receiver: Option<&Graph>, registry: &Registr
 /// A run of `graph`, with the flags that apply to any input.
 fn session(args: &Args, mut graph: Graph) -> Result<Session> {
     graph.set("recorder", "out", &args.out)?;
+    if args.uplink {
+        graph
+            .set("parser", "uplink", true)
+            .context("--uplink needs a message parser, which this input does not pass")?;
+    }
     args.receiver.assign(&mut graph, 1 + args.antennas.len())?;
 
     let system = SystemSettings { talkgroups: args.talkgroups.clone(), ..Default::default() };

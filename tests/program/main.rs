@@ -16,6 +16,7 @@ mod flowgraphs;
 mod harness;
 mod health;
 mod import;
+mod messages;
 mod neighbours;
 mod networks;
 mod pipes;

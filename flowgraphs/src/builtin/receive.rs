@@ -5,6 +5,7 @@ use p25flow_blocks::*;
 use p25flow_core::{
     calls::ErrorHandling,
     dsp::{self, SearchRange, Training},
+    parser::Parser,
     phase2::Layout,
     stream::{Codeword, Decision, Identity, Mapping, Segment, Symbols, SyncWord, Time},
 };
@@ -157,9 +158,12 @@ pub(super) fn types() -> Vec<BlockType> {
         .live(),
         BlockType::stage("message_parser", "Turns decoded words into messages and other events.", |setup| {
             let frequency = setup.optional::<Hertz>("frequency")?.map(|hertz| hertz.0).or(setup.stream.center);
-            Ok(MessageParser::new(frequency.map(|hertz| hertz.round() as u64)))
+            let parser = Parser::new(frequency.map(|hertz| hertz.round() as u64));
+            Ok(MessageParser::from(parser.on_uplink(setup.get("uplink")?)))
         })
         .optional::<Hertz>("frequency", "The channel's frequency, if the source does not tell.")
+        .live()
+        .parameter("uplink", false, "Read trunking blocks as radios send them.")
         .live(),
         BlockType::stage("vocoder", "Gives clear voice its speech; encrypted voice gets none.", |setup| {
             Ok(Vocoder::with_error_handling(setup.get("errors")?))

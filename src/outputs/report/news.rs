@@ -38,10 +38,13 @@ impl News {
             }
             Heard::Identity(identity, _) => self.learn(event, identity.to_string(), None),
             Heard::Message { message, certain: true, .. } => match message {
-                Message::EmergencyAlarm { .. } => self.learn(event, message.to_string(), Some(GRANT_LIFE)),
+                Message::EmergencyAlarm { .. } | Message::AlarmWithCause { .. } => {
+                    self.learn(event, message.to_string(), Some(GRANT_LIFE))
+                }
                 Message::GroupVoiceGrant { .. } | Message::UnitVoiceGrant { .. } => {
                     !self.following && self.learn(event, message.to_string(), Some(GRANT_LIFE))
                 }
+                _ if message.is_request() => self.learn(event, message.to_string(), Some(GRANT_LIFE)),
                 _ => message.is_site_fact() && self.learn(event, message.to_string(), None),
             },
             _ => false,
