@@ -15,5 +15,6 @@ pub use receive::{
 pub use spurs::SpurCanceller;
 pub use transmit::{AudioRemodulator, Modulator};
 pub use tuning::{
-    ChannelExtractor, Channelizer, DcBlocker, Decimator, RateError, Resampler, SearchRange, SpectrumHistory,
+    ChannelExtractor, Channelizer, DcBlocker, Decimator, RateError, Resampler, SearchRange, SoundResampler,
+    SpectrumHistory,
 };

@@ -5,8 +5,10 @@ mod busy_site;
 mod mixer;
 mod phrases;
 mod talk;
+mod talker;
 
 pub use busy_site::{BusySite, SiteLayout};
 pub use mixer::BandMixer;
 pub use phrases::phrase;
 pub use talk::{Talk, conversation, dibits, signal};
+pub use talker::Talker;

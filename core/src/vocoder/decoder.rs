@@ -18,7 +18,7 @@ const MAX_REPEATS: u8 = 3;
 /// Each repeat is this much quieter than the one before.
 const REPEAT_FADE: f32 = 0.7;
 /// The most that enhancement may raise a harmonic. The standard's 1.2 scores lower at both rates.
-const MAX_BOOST: f32 = 1.5;
+pub(super) const MAX_BOOST: f32 = 1.5;
 
 /// Turns the voice frames of one talker into sound, at either rate.
 ///

@@ -1,9 +1,10 @@
-//! The IMBE and AMBE+2 speech decoders.
+//! The IMBE and AMBE+2 speech decoders and encoders.
 //!
 //! Each rate turns its payload into the same model of speech: a pitch, and the loudness and voicing of each harmonic.
 //! Error control, enhancement and synthesis are shared.
 
 mod decoder;
+mod encoder;
 mod enhancement;
 mod envelope;
 mod error_control;
@@ -18,6 +19,7 @@ mod reading;
 mod synthesis;
 
 pub use decoder::SpeechDecoder;
+pub use encoder::{MissingCodec, SpeechEncoder};
 pub(crate) use estimation::Estimator;
 
 #[cfg(test)]

@@ -12,6 +12,18 @@ impl Payload {
         Self(u128::from_be_bytes(std::array::from_fn(|index| octets.get(index).copied().unwrap_or(0))))
     }
 
+    /// All its octets, and zeros after them.
+    pub fn octets(self) -> [u8; 16] {
+        self.0.to_be_bytes()
+    }
+
+    /// Puts a number at `positions`, which must still be zero, the highest bit first.
+    pub fn write(&mut self, positions: impl IntoIterator<Item = usize, IntoIter: DoubleEndedIterator>, value: usize) {
+        for (bit, position) in positions.into_iter().rev().enumerate() {
+            self.0 |= ((value >> bit & 1) as u128) << (127 - position);
+        }
+    }
+
     /// The 64 bits from a position on, the first highest.
     #[inline(always)]
     pub fn bits_from(self, position: usize) -> u64 {

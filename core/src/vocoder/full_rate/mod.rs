@@ -2,6 +2,7 @@
 
 pub(super) mod doubtful;
 mod layout;
+mod quantiser;
 mod table;
 
 use self::layout::Layout;
@@ -46,13 +47,18 @@ impl FullRate {
     #[inline(always)]
     pub fn model(&mut self, parameters: &Parameters, persistence: f32) -> Model {
         let &Parameters { content, fundamental, count, voiced, gain, ref residual } = parameters;
-        let weight = (0.03 * count as f32 - 0.05).clamp(0.4, 0.7);
+        let weight = prediction_weight(count);
         let weight = weight + persistence * (1.0 - weight);
 
         let levels = self.predictor.predict(&tabulate(|index| residual[index] + gain), count, weight);
         self.predictor.remember(0.0, &levels, count);
         Model { content, fundamental, count, voiced, amplitudes: first(count, |index| exp2(levels[index])) }
     }
+}
+
+#[inline(always)]
+fn prediction_weight(count: usize) -> f32 {
+    (0.03 * count as f32 - 0.05).clamp(0.4, 0.7)
 }
 
 #[inline(always)]

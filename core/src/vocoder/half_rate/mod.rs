@@ -1,6 +1,7 @@
 //! AMBE+2: 49 bits to a model.
 
 pub(super) mod doubtful;
+mod quantiser;
 mod table;
 mod tone;
 

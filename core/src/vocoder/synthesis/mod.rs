@@ -54,6 +54,11 @@ impl Default for Synthesiser {
 }
 
 impl Synthesiser {
+    /// One for an encoder, which must not count on the noise that any decoder will draw.
+    pub fn with_other_noise() -> Self {
+        Self { random: Pcg64Mcg::new(0xD1B5_4A32_D192_ED03_2545_F491_4F6C_DD1D), ..Self::default() }
+    }
+
     /// The samples that lead up to `model`.
     #[inline(always)]
     pub fn advance(&mut self, model: Model, with_comfort_noise: bool) -> [i16; Speech::SAMPLES] {
