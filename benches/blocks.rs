@@ -15,7 +15,8 @@ use p25flow::{
         dsp::channel::Tower,
         messages::Message,
         stream::*,
-        transmit::{BusySite, SiteLayout, Talk, phrase},
+        transmit::{BusySite, SiteLayout, Talk, Talker, phrase},
+        vocoder::SpeechDecoder,
     },
     decode_samples,
     flowgraphs::{Context, Registry, receivers},
@@ -118,6 +119,22 @@ fn phase2(criterion: &mut Criterion) {
     bench.calls(&words.unwrap());
 }
 
+fn speech_encoders(criterion: &mut Criterion) {
+    let mut decoder = SpeechDecoder::new();
+    let mut sound = Vec::new();
+    for frame in (0..).flat_map(|index| phrase(Codec::Imbe, index)).take(FRAMES) {
+        let speech = decoder.decode(&frame).unwrap();
+        sound.extend(speech.samples.iter().map(|&sample| f32::from(sample) / 32_768.0));
+    }
+
+    let mut bench = Bench { criterion, group: "speech encoder", millis: MILLIS };
+    for (name, slot) in [("IMBE", None), ("AMBE+2", Some(0))] {
+        if let Ok(talker) = Talker::new(101, 7001, slot) {
+            bench.block(name, &sound, || SpeechEncoder::new(talker.clone()));
+        }
+    }
+}
+
 fn channel_models(criterion: &mut Criterion) {
     let (mut bench, samples) =
         (Bench { criterion, group: "channel models", millis: MILLIS }, vec![Complex32::ONE; 48 * MILLIS as usize]);
@@ -157,6 +174,6 @@ fn wide_band(criterion: &mut Criterion) {
 fn main() {
     let second = std::time::Duration::from_secs(1);
     let mut criterion = Criterion::default().warm_up_time(second / 4).measurement_time(second).configure_from_args();
-    [phase1, phase2, channel_models, wide_band].iter().for_each(|group| group(&mut criterion));
+    [phase1, phase2, speech_encoders, channel_models, wide_band].iter().for_each(|group| group(&mut criterion));
     criterion.final_summary();
 }

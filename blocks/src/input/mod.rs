@@ -37,6 +37,6 @@ pub use hints::{Channel, Hints};
 pub use live::{DEFAULT_RATE, devices};
 pub use open::Input;
 pub use reader::{Notice, Read, ReadItems, Reader};
-pub use recording::likely_format;
+pub use recording::{SoundReader, likely_format};
 pub use tuner::Tuner;
 pub use writer::SampleWriter;

@@ -263,3 +263,17 @@ fn no_damage_to_a_header_panics_or_yields_more_than_the_file_holds() {
         }
     }
 }
+
+#[test]
+fn flac_of_any_channels_is_read_as_sound_at_8_khz() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("me.flac");
+    let (loud, silent) = (&[0.75; 1760][..], &[0.0; 1760][..]);
+    for channels in [&[loud][..], &[silent, loud], &[silent, silent, loud]] {
+        std::fs::write(&path, flac(channels)).unwrap();
+
+        let sound = p25flow_blocks::input::SoundReader::open(&path).unwrap().read_to_end().unwrap();
+        assert!(sound.len().abs_diff(1760 * 8000 / 44_100) <= 1, "{}", sound.len());
+        assert!((sound[160] - 0.75 / channels.len() as f32).abs() < 1e-3, "{}", sound[160]);
+    }
+}

@@ -7,6 +7,7 @@ mod experiment;
 mod item;
 mod receive;
 mod site;
+mod speech;
 mod streams;
 mod transmit;
 mod voter;
@@ -24,6 +25,7 @@ pub(crate) fn all() -> Vec<BlockType> {
         streams::types(),
         command::types(),
         everyday::types(),
+        speech::types(),
         transmit::types(),
         experiment::types(),
     ]

@@ -5,27 +5,14 @@ use p25flow_blocks::*;
 use p25flow_core::{
     dsp::{self, channel::Tower},
     phase2::Layout,
-    stream::{Event, Identity, Mapping, Modulation},
-    transmit::{SiteLayout, conversation},
+    stream::{Identity, Mapping, Modulation},
+    transmit::SiteLayout,
 };
 
 use super::receive::{LAYOUT, MAPPING};
 use crate::{BlockType, Hertz, Setup};
 
 const SEED: &str = "Decides the random numbers.";
-
-fn phrases(setup: &mut Setup) -> Result<ItemSource<Event>> {
-    let (slots, talkgroup, turns): (Vec<u8>, u16, usize) =
-        (setup.get("slots")?, setup.get("talkgroup")?, setup.get("turns")?);
-    ensure!(matches!(slots[..], [] | [0 | 1] | [0, 1]), "`slots` is [], [0], [1] or [0, 1]");
-    let (slots, encrypted): (Vec<Option<u8>>, bool) =
-        (if slots.is_empty() { vec![None] } else { slots.into_iter().map(Some).collect() }, setup.get("encrypted")?);
-    let call =
-        |(index, slot): (usize, Option<u8>)| conversation(talkgroup + index as u16, encrypted, slot, 2 * index, turns);
-    let mut events: Vec<Event> = slots.into_iter().enumerate().flat_map(call).collect();
-    events.sort_by_key(|event| event.time);
-    Ok(ItemSource::from_items(events))
-}
 
 /// Checks that a channel model is fed at the rate that it assumes.
 fn modelled<T>(setup: &Setup, block: T) -> Result<T> {
@@ -38,12 +25,6 @@ fn modelled<T>(setup: &Setup, block: T) -> Result<T> {
 
 pub(super) fn types() -> Vec<BlockType> {
     vec![
-        BlockType::new("phrases", "A call in which two units take turns at four synthetic phrases.", phrases)
-            .output::<Event>("output")
-            .parameter("slots", Vec::<u8>::new(), "The Phase 2 slots that each carry a call; none for Phase 1.")
-            .bounded("talkgroup", 101u16, 1..=65_000, "The first call's talkgroup.")
-            .bounded("turns", 1, 1..=1000, "Transmissions in each call.")
-            .parameter("encrypted", false, "Mark the calls as encrypted."),
         BlockType::stage("phase1_framer", "Sends events as Phase 1 data units.", |setup| {
             Ok(Phase1Framer::new(setup.get("nac")?))
         })

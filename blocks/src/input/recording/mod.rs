@@ -6,6 +6,7 @@ mod file_name;
 mod flac;
 mod guess;
 pub(super) mod sigmf;
+mod sound;
 mod stereo;
 mod voice;
 mod wav;
@@ -14,6 +15,7 @@ use std::{path::Path, time::Duration};
 
 use futuresdr::num_complex::Complex32;
 pub use guess::likely_format;
+pub use sound::SoundReader;
 
 use self::file_name::FileName;
 use super::{
@@ -32,6 +34,11 @@ const NARROW_RATE: f64 = 48e3;
 enum Content {
     Mono(Box<dyn ReadItems<f32>>),
     Stereo(Box<dyn ReadItems<Complex32>>),
+    /// The mean of more than two channels, which serves only as sound.
+    Mixed {
+        channels: usize,
+        samples: Box<dyn ReadItems<f32>>,
+    },
     Iq(Box<dyn ReadItems<Complex32>>),
     /// Dibits or voice, which have no sample rate.
     Demodulated(Reader),
@@ -42,6 +49,19 @@ impl Content {
         let samples = records::samples(source, encoding);
         description.items = samples.count();
         Self::Mono(Box::new(samples))
+    }
+
+    fn mixed(source: Source, encoding: Encoding, channels: usize, description: &mut Description) -> Self {
+        let mut instant = vec![0.0_f32; channels];
+        let size = channels * encoding.width();
+        let samples = records::Records::new(source, size, move |bytes, out: &mut [f32]| {
+            for (mean, bytes) in out.iter_mut().zip(bytes.chunks_exact_mut(size)) {
+                encoding.decode(bytes, &mut instant);
+                *mean = instant.iter().sum::<f32>() / channels as f32;
+            }
+        });
+        description.items = samples.count();
+        Self::Mixed { channels, samples: Box::new(samples) }
     }
 
     fn pairs(source: Source, encoding: Encoding, description: &mut Description) -> Box<dyn ReadItems<Complex32>> {
@@ -106,6 +126,10 @@ fn begin(format: Format, source: &Source, hints: &Hints) -> Description {
     Description { format: Some(format), rate, center, live: source.is_piped(), ..Description::default() }
 }
 
+fn too_many(channels: usize) -> Fault {
+    Fault::unsupported(format!("it has {channels} channels"), "save it with one or two")
+}
+
 fn settle(content: Content, mut description: Description, name: &FileName, hints: &Hints) -> Result<Input, Fault> {
     if description.items == Some(0) {
         return Err(Fault::Empty);
@@ -121,6 +145,7 @@ fn settle(content: Content, mut description: Description, name: &FileName, hints
     let reader = match content {
         Content::Demodulated(reader) => return Ok(Input { description, reader }),
         Content::Mono(samples) => Reader::Discriminator(samples),
+        Content::Mixed { channels, .. } => return Err(too_many(channels)),
         Content::Iq(samples) => Reader::Iq(samples),
         Content::Stereo(samples) => stereo::interpret(samples, rate, hints.channel, &mut description),
     };

@@ -4,7 +4,7 @@ use std::io::{self, Read};
 
 use chrono::NaiveDate;
 
-use super::{Content, guess};
+use super::{Content, guess, too_many};
 use crate::input::{
     Description, Format,
     description::Facts,
@@ -17,6 +17,8 @@ use crate::input::{
 const MOST_CHUNKS: usize = 1024;
 /// All the fields that are used lie this near the start of their chunk.
 const FIELDS: usize = 40;
+/// The most channels that are mixed into one.
+const MOST_CHANNELS: u16 = 256;
 const PCM: u16 = 1;
 const FLOAT: u16 = 3;
 const EXTENSIBLE: u16 = 0xFFFE;
@@ -141,8 +143,8 @@ fn auxi_facts(auxi: &Fields) -> Facts {
 fn samples(source: Source, layout: &Fields, description: &mut Description) -> Result<Content, Fault> {
     let tag = if layout.u16(0) == EXTENSIBLE { layout.u16(24) } else { layout.u16(0) };
     let (channels, block, bits) = (layout.u16(2), layout.u16(12), layout.u16(14));
-    if !matches!(channels, 1 | 2) {
-        return Err(Fault::unsupported(format!("it has {channels} channels"), "save it with one or two"));
+    if !(1..=MOST_CHANNELS).contains(&channels) {
+        return Err(too_many(channels.into()));
     }
     let encoding = Encoding::little(match (tag, bits.div_ceil(8).max(block / channels)) {
         (PCM, 1) => Number::U8,
@@ -158,6 +160,7 @@ fn samples(source: Source, layout: &Fields, description: &mut Description) -> Re
     });
     Ok(match channels {
         1 => Content::mono(source, encoding, description),
-        _ => Content::Stereo(Content::pairs(source, encoding, description)),
+        2 => Content::Stereo(Content::pairs(source, encoding, description)),
+        _ => Content::mixed(source, encoding, channels.into(), description),
     })
 }
