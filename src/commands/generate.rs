@@ -1,15 +1,20 @@
 //! `p25flow generate`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use clap::{ValueEnum, builder::PossibleValue};
-use p25flow_blocks::{input::SampleWriter, runtime::Monitor};
-use p25flow_core::{
-    stream::{Identity, Time},
-    transmit::{BusySite, SiteLayout},
+use futuresdr::runtime::Flowgraph;
+use p25flow_blocks::{
+    SoundSource, SpeechEncoder,
+    input::{SampleWriter, SoundReader},
+    runtime::{self, Monitor},
 };
-use p25flow_flowgraphs::{Context, Graph, Hertz, Registry};
+use p25flow_core::{
+    stream::{Identity, Phase, Time},
+    transmit::{BusySite, SiteLayout, Talker},
+};
+use p25flow_flowgraphs::{Context, Graph, Hertz, Registry, StreamInfo};
 
 use super::scene::{Channel, Mode, Scene};
 use crate::{process, terminal};
@@ -47,6 +52,9 @@ pub struct Args {
     /// How long it lasts
     #[arg(long, default_value_t = 10.0)]
     seconds: f64,
+    /// Make one call that says all of this WAV or FLAC file, in place of the built-in phrases
+    #[arg(long, value_name = "WAV", conflicts_with = "seconds")]
+    speech: Option<PathBuf>,
     /// Noise that leaves this Eb/N0 for each channel bit [default: none; 18 at a site's weakest carrier]
     #[arg(long, value_name = "DB", allow_hyphen_values = true)]
     ebn0: Option<f64>,
@@ -74,6 +82,9 @@ pub struct Args {
 
 pub fn run(args: Args, registry: &Registry) -> Result<()> {
     ensure!(args.seconds > 0.0 && args.seconds.is_finite(), "--seconds must be more than 0");
+    let is_voice = matches!(args.signal, Signal::Carrier(mode) if !mode.is_control());
+    ensure!(is_voice || args.speech.is_none(), "--speech needs a voice signal, such as c4fm-voice or phase2-voice");
+
     let monitor = Monitor::default();
     process::stop_on_signals(monitor.clone())?;
     let Signal::Carrier(mode) = args.signal else { return site(&args, &monitor) };
@@ -97,9 +108,30 @@ pub fn run(args: Args, registry: &Registry) -> Result<()> {
     graph.set("file", "path", &args.file)?;
     graph.set("file", "gain", RMS / scene.power().sqrt())?;
     let graph = scene.assemble(graph, "file", &[])?;
-    scene.run(&graph, registry, Context::default(), &monitor)?;
+    match &args.speech {
+        Some(speech) => say(speech, &args.file, &scene, &graph, registry, &monitor)?,
+        None => scene.run(&graph, registry, Context::default(), &monitor)?,
+    }
     tracing::info!("wrote {}; receive it with: p25flow decode {0} --rate 48k", args.file.display());
     Ok(())
+}
+
+/// Sends the recording `speech` through the scene's graph, which writes `file`.
+fn say(speech: &Path, file: &Path, scene: &Scene, graph: &Graph, registry: &Registry, monitor: &Monitor) -> Result<()> {
+    // Building the graph empties the file, so all that can be refused comes first.
+    let reader = SoundReader::open(speech)?;
+    let is_same = file.canonicalize().is_ok_and(|file| speech.canonicalize().is_ok_and(|speech| speech == file));
+    ensure!(!is_same, "the signal would replace the speech in {}; give it another name", file.display());
+    let slot = (scene.mode.modulation().phase() == Phase::Two).then_some(0);
+    let talker = Talker::new(101, 7001, slot)?.marked_encrypted(scene.encrypted);
+
+    let mut flowgraph = Flowgraph::new();
+    let built = graph.build(registry, &mut Context::default(), StreamInfo::default(), &mut flowgraph)?;
+    let source = flowgraph.add(SoundSource::new(reader)).id();
+    let encoder = flowgraph.add(SpeechEncoder::new(talker)).id();
+    flowgraph.stream_dyn(source, "output", encoder, "input")?;
+    flowgraph.stream_dyn(encoder, "output", built.block("framer")?, "input")?;
+    runtime::run(flowgraph, monitor).map(drop)
 }
 
 fn site(args: &Args, monitor: &Monitor) -> Result<()> {

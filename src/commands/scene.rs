@@ -34,7 +34,7 @@ impl Mode {
         self.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
     }
 
-    fn modulation(self) -> Modulation {
+    pub fn modulation(self) -> Modulation {
         match self {
             Self::C4fmVoice | Self::C4fmControl => Modulation::C4fm,
             Self::CqpskVoice | Self::CqpskControl => Modulation::Cqpsk,
@@ -43,7 +43,7 @@ impl Mode {
         }
     }
 
-    fn is_control(self) -> bool {
+    pub fn is_control(self) -> bool {
         matches!(self, Self::C4fmControl | Self::CqpskControl | Self::LsmControl | Self::Phase2Control)
     }
 }

@@ -19,6 +19,7 @@ mod import;
 mod messages;
 mod neighbours;
 mod networks;
+mod own_voice;
 mod pipes;
 mod python;
 mod running;

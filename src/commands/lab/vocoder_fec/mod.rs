@@ -1,6 +1,7 @@
 //! `p25flow lab vocoder-fec`.
 
 mod crossing;
+mod listening;
 mod report;
 mod sweep;
 
@@ -32,18 +33,31 @@ pub struct Args {
     /// Scales the frames sent; four times the effort halves the intervals
     #[arg(long, default_value_t = 1.0)]
     effort: f64,
+    /// In place of the curves, send this WAV or FLAC file through each scheme and write what is heard
+    #[arg(long, value_name = "WAV", conflicts_with_all = ["ber", "effort"])]
+    speech: Option<PathBuf>,
+    /// The levels at which the speech is sent
+    #[arg(long, value_name = "DB", requires = "speech", default_value = "0,1,2,3,4,6")]
+    #[arg(value_delimiter = ',', allow_hyphen_values = true)]
+    ebn0: Vec<f64>,
     /// How the four tones are told apart: coherent or noncoherent
     #[arg(long, default_value = "coherent", value_parser = named::<Detector>)]
     detector: Detector,
     /// Decides the random numbers
     #[arg(long, default_value_t = 1)]
     seed: u32,
-    /// The folder for vocoder-fec.csv and the two plots
+    /// The folder for vocoder-fec.csv and the two plots, or for the speech
     #[arg(long, value_name = "DIR", default_value = ".")]
     out: PathBuf,
     /// Print a line of JSON for each scheme and decision in place of the table
     #[arg(long)]
     json: bool,
+}
+
+impl Args {
+    fn chosen_schemes(&self) -> impl Iterator<Item = Scheme> {
+        Scheme::ALL.iter().copied().filter(|scheme| self.schemes.is_empty() || self.schemes.contains(scheme))
+    }
 }
 
 fn named<T: DeserializeOwned>(name: &str) -> Result<T, value::Error> {
@@ -54,9 +68,13 @@ pub fn run(args: &Args) -> Result<()> {
     ensure!((1e-9..=1e-2).contains(&args.ber), "give a --ber from 1e-9 to 1e-2");
     ensure!((0.01..=1e4).contains(&args.effort), "give an --effort from 0.01 to 10000");
     std::fs::create_dir_all(&args.out).with_context(|| format!("cannot make the folder {}", args.out.display()))?;
-    let schemes = Scheme::ALL.iter().filter(|scheme| args.schemes.is_empty() || args.schemes.contains(scheme));
-    let mut sweeps: Vec<Sweep> = schemes
-        .flat_map(|&scheme| [Decision::Hard, Decision::Soft].map(|decision| Sweep::new(scheme, decision)))
+    if let Some(speech) = &args.speech {
+        return listening::run(speech, args);
+    }
+
+    let mut sweeps: Vec<Sweep> = args
+        .chosen_schemes()
+        .flat_map(|scheme| [Decision::Hard, Decision::Soft].map(|decision| Sweep::new(scheme, decision)))
         .collect();
 
     let bar = terminal::progress_bar(Sweep::PROGRESS * sweeps.len() as u64);
