@@ -4,6 +4,7 @@
 
 pub mod calls;
 pub mod combiner;
+pub mod data;
 pub mod dsp;
 pub mod experiment;
 pub mod fec;

@@ -4,13 +4,14 @@ mod context;
 
 use self::context::Context;
 use crate::{
+    data::PacketReader,
     fec::crc,
     messages::{Encryption, MacPdu, Message, VoiceUser},
-    phase1::{DataUnit, PacketAssembler, PacketProgress},
+    phase1::DataUnit,
     phase2::{CallState, Verdict},
     stream::{
-        Boundary, Change, ChangeError, Codeword, Event, Heard, Packet, SignallingField, SignallingKind, SignallingWord,
-        Stage, Time, TrellisField, TrellisWord, Word,
+        Boundary, Change, ChangeError, Codeword, Event, Heard, SignallingField, SignallingKind, SignallingWord, Stage,
+        Time, TrellisField, TrellisWord, Word,
     },
 };
 
@@ -19,7 +20,7 @@ use crate::{
 pub struct Parser {
     context: Context,
     frequency: Option<u64>,
-    packets: PacketAssembler,
+    packets: PacketReader,
     channels: [Channel; 2],
 }
 
@@ -79,11 +80,11 @@ impl Parser {
             }
             Word::LowSpeed(data) => data.octets.into_iter().for_each(|octets| give(Heard::LowSpeedData(octets))),
             Word::Signalling(word) => parse_signalling(word, codeword.time, channel, give),
-            Word::Trellis(word) => self.parse_block(word, give),
+            Word::Trellis(word) => self.parse_block(codeword.time, word, give),
         }
     }
 
-    fn parse_block(&mut self, word: &TrellisWord, give: &mut impl FnMut(Heard)) {
+    fn parse_block(&mut self, time: Time, word: &TrellisWord, give: &mut impl FnMut(Heard)) {
         if word.field == TrellisField::Tsbk {
             let Some(octets) = crc::unseal(&word.octets) else { return give(Heard::Damaged(SignallingKind::Tsbk)) };
             give(Heard::Tsbk(crc::seal(octets)));
@@ -93,24 +94,7 @@ impl Parser {
                 certain: true,
             });
         }
-        match self.packets.push(word.index, &word.octets) {
-            PacketProgress::Pending => {}
-            PacketProgress::Damaged => give(Heard::Damaged(SignallingKind::Packet)),
-            PacketProgress::Whole { header, padded, user } => {
-                if let Some(message) = Message::from_multi_block(&header.0, padded) {
-                    return give(Heard::Message { message, via: SignallingKind::Packet, certain: true });
-                }
-                for offset in (0..user.len().max(1)).step_by(Packet::PART) {
-                    let data = user[offset..].iter().copied().take(Packet::PART).collect();
-                    give(Heard::Packet(Packet {
-                        header: header.0,
-                        length: user.len() as u16,
-                        offset: offset as u16,
-                        data,
-                    }));
-                }
-            }
-        }
+        self.packets.push(time, word.index, &word.octets, give);
     }
 }
 

@@ -5,7 +5,11 @@ use std::ops::{AddAssign, RangeInclusive};
 use serde::{Deserialize, Serialize};
 
 use super::{Call, FoundSystem, Identity, IdentityOrigin, List, Signal, Text, Time, Transmission, VoiceFrame};
-use crate::messages::{Message, SystemId, VoiceUser};
+use crate::{
+    data::Data,
+    messages::{Message, SystemId, VoiceUser},
+    phase1::PacketHeader,
+};
 
 /// Something heard, with when and where. A framer takes the same events to send them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -72,7 +76,7 @@ pub enum Heard {
         /// and for slow signalling about voice that newer voice or fast signalling has overtaken.
         certain: bool,
     },
-    /// A data packet whose CRCs hold.
+    /// A data packet whose CRCs hold, once however often it was resent. Any password in it is zeroed.
     Packet(Packet),
     /// The two low-speed data octets of a Phase 1 voice unit.
     LowSpeedData([u8; 2]),
@@ -133,6 +137,10 @@ pub enum Heard {
         /// Why no radio was there.
         cause: MissCause,
     },
+    /// What a whole message of packet data says. Comes after its packets.
+    Data(Data),
+    /// A whole IPv4 datagram with any password zeroed, under a packet's header. Its [`Heard::Data`] follows.
+    Datagram(Packet),
 }
 
 /// Why a granted call was not received.
@@ -210,13 +218,23 @@ pub struct Packet {
     pub length: u16,
     /// User octets in earlier parts.
     pub offset: u16,
-    /// This part's user octets.
+    /// This part's user octets. There are none if they are encrypted, or might hide a password.
     pub data: List<u8, { Packet::PART }>,
 }
 
 impl Packet {
     /// The most octets in one part.
     pub const PART: usize = 768;
+
+    /// `octets` in as many parts as they need, and at least one.
+    pub(crate) fn parts(header: PacketHeader, octets: &[u8]) -> impl Iterator<Item = Self> {
+        (0..octets.len().max(1)).step_by(Self::PART).map(move |offset| Self {
+            header: header.0,
+            length: octets.len() as u16,
+            offset: offset as u16,
+            data: octets[offset..].iter().copied().take(Self::PART).collect(),
+        })
+    }
 }
 
 /// A count of channel bit errors, as the error-correcting codes see them.

@@ -2,7 +2,7 @@
 
 use p25flow_core::{
     phase1::PacketHeader,
-    stream::{Call, Event, FoundSystem, Heard, SystemKind, Time},
+    stream::{Call, Event, FoundSystem, Heard, Packet, SystemKind, Time},
 };
 use serde_json::{Value, json};
 
@@ -44,6 +44,19 @@ fn found_fields(found: &FoundSystem) -> Value {
         _ => json!({ "kind": "conventional" }),
     };
     joined(kind, json!({ "name": found.name, "nac": found.nac }))
+}
+
+fn packet_fields(packet: &Packet) -> Value {
+    let header = PacketHeader(packet.header);
+    json!({
+        "format": header.format(),
+        "service": (!header.is_response()).then(|| header.service()),
+        "link_id": header.link_id(),
+        "header": hex(&packet.header),
+        "hex": hex(&packet.data),
+        "offset": packet.offset,
+        "length": packet.length,
+    })
 }
 
 fn joined(mut object: Value, more: Value) -> Value {
@@ -95,16 +108,9 @@ pub fn of(event: &Event) -> Option<Value> {
             let parts = json!({ "wacn": identity.wacn, "system_id": identity.system, "nac": identity.nac });
             ("identity", joined(parts, json!({ "identity": identity, "origin": origin })))
         }
-        Heard::Packet(packet) => {
-            let header = PacketHeader(packet.header);
-            let about = json!({ "format": header.format(), "service": header.service(), "link_id": header.link_id() });
-            (
-                "packet",
-                joined(
-                    about,
-                    json!({ "header": hex(&packet.header), "hex": hex(&packet.data), "offset": packet.offset, "length": packet.length }),
-                ),
-            )
+        Heard::Packet(packet) => ("packet", packet_fields(packet)),
+        Heard::Data(data) => {
+            ("data", joined(json!(data), json!({ "position": data.position(), "text": data.to_string() })))
         }
         Heard::LowSpeedData(octets) if *octets != [0; 2] => ("low_speed_data", json!({ "hex": hex(octets) })),
         _ => return None,

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use p25flow_core::{
     phase1::PacketHeader,
-    stream::{Call, Event, Heard, IdentityOrigin},
+    stream::{Call, Event, Heard, IdentityOrigin, Packet},
 };
 
 use super::json::hex;
@@ -32,6 +32,19 @@ fn call_line(call: &Call) -> String {
     line
 }
 
+/// A whole message has a line of its own, so without `frames` only a fragment needs one.
+fn packet_line(packet: &Packet, frames: bool) -> Option<String> {
+    let header = PacketHeader(packet.header);
+    if packet.offset > 0 || header.is_response() || !(frames || header.is_fragment()) {
+        return None;
+    }
+
+    let kind = if header.is_fragment() { "fragment" } else { "packet" };
+    let direction = if header.is_outbound() { "for" } else { "from" };
+    let unit = header.link_id();
+    Some(format!("{kind} of {} octets {direction} unit {unit}, service {:02X}", packet.length, header.service()))
+}
+
 /// The line for `event`, if it is of a kind that is reported. Some kinds are so only with `frames`.
 pub fn of(event: &Event, frames: bool) -> Option<String> {
     let what = match &event.heard {
@@ -43,15 +56,8 @@ pub fn of(event: &Event, frames: bool) -> Option<String> {
             IdentityOrigin::Broadcast => format!("identity {identity}, from a network status broadcast"),
             _ => format!("identity {identity}, confirmed by the scrambled bursts"),
         },
-        Heard::Packet(packet) if packet.offset == 0 => {
-            let header = PacketHeader(packet.header);
-            format!(
-                "packet of {} octets for unit {}, service {:02X}",
-                packet.length,
-                header.link_id(),
-                header.service()
-            )
-        }
+        Heard::Packet(packet) => packet_line(packet, frames)?,
+        Heard::Data(data) => data.to_string(),
         Heard::Missed { user, .. } if user.unit_to_unit => format!("missed a call to unit {}", user.target),
         Heard::Missed { user, .. } => format!("missed a call on talkgroup {}", user.target),
         Heard::Tsbk(octets) if frames => format!("TSBK {}", hex(octets)),
