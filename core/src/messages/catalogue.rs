@@ -78,8 +78,8 @@ messages! {
         DataChannel {
             data_options: u8, autonomous: bool, requested: bool, channel: Channel, uplink: Channel, access: u16
         } => (
-            "data channel {channel}{}{}",
-            flag(", autonomous access", autonomous), flag(", access on request", requested)
+            "data channel {}{}{}",
+            wording::channel(channel), flag(", autonomous access", autonomous), flag(", access on request", requested)
         ),
 
         // The audio at hand.

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display};
 
-use super::GroupChannel;
+use super::{Channel, GroupChannel};
 
 pub(super) fn flag(text: &'static str, set: bool) -> &'static str {
     if set { text } else { "" }
@@ -33,6 +33,11 @@ pub(super) fn hex(octets: &[u8]) -> impl Display {
 /// A system or a NAC, as they are always written.
 pub(super) fn three_digits(number: u16) -> impl Display {
     fmt::from_fn(move |f| write!(f, "{number:03X}"))
+}
+
+/// A channel in a field that may name none.
+pub(super) fn channel(channel: Channel) -> impl Display {
+    fmt::from_fn(move |f| if channel == Channel::NONE { f.write_str("none") } else { channel.fmt(f) })
 }
 
 pub(super) fn call(call: &GroupChannel, supergroup: bool) -> impl Display {
