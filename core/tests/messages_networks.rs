@@ -1,33 +1,15 @@
 //! What real networks and radios say beyond voice calls: known octets against their one-line forms.
 
+mod written;
+
 use p25flow_core::messages::{Channel, Degrees, MacKind, MacPdu, Message};
 use serde_json::json;
-
-fn octets(hex: &str) -> Vec<u8> {
-    let hex = hex.replace(' ', "");
-    (0..hex.len()).step_by(2).map(|at| u8::from_str_radix(&hex[at..at + 2], 16).unwrap()).collect()
-}
-
-fn array<const N: usize>(hex: &str) -> [u8; N] {
-    octets(hex).try_into().unwrap()
-}
-
-fn tsbk(hex: &str) -> Message {
-    Message::from_tsbk(&array(hex))
-}
-
-fn link_control(hex: &str) -> Message {
-    Message::from_link_control(&array(hex))
-}
-
-fn pdu(hex: &str) -> Vec<Message> {
-    MacPdu::new(&octets(hex)).messages().collect()
-}
+use written::{array, link_control, mac_pdu, octets, tsbk};
 
 /// The one message of a MAC PDU's body.
 #[track_caller]
 fn mac(body: &str) -> Message {
-    let messages = pdu(&format!("9C {body}"));
+    let messages = mac_pdu(&format!("9C {body}"));
     assert_eq!(messages.len(), 1, "{body}: {messages:?}");
     messages[0]
 }
@@ -46,7 +28,7 @@ const RELAYED_FIX: &str = "90 80 AAA411 2616210A 1B1C8014 BF8B 8C921A 16 B8A0";
 
 #[test]
 fn a_relayed_harris_position_is_read_and_written_as_sent() {
-    let [fix] = pdu(RELAYED_FIX)[..] else { panic!("{:?}", pdu(RELAYED_FIX)) };
+    let [fix] = mac_pdu(RELAYED_FIX)[..] else { panic!("{:?}", mac_pdu(RELAYED_FIX)) };
     let expected = json!({
         "name": "location", "latitude": 10.56625, "longitude": -20.011567, "stale": false, "utc_seconds": 49_035,
         "heading": 270, "course": 270.0, "knots": 40.2, "emergency": false, "quality": 1, "satellites": 6,
@@ -113,6 +95,7 @@ fn a_motorola_control_channels_own_blocks_are_read_and_only_the_constant_one_is_
         899017C0000000000000 | scan marker, 475 ms after the last
         9500010000FFFF2C67C5 | unit 2910149 is paged for data, NSAPI 1
         1400014360FFFF2C67C5 | data grant of channel 4-864 to unit 2910149
+        16000040FFFFFFFF0001 | data channel none, access on request
         1690C23F3060FFFF0000 | Phase 2 data channels: 3-96
         1690423FFFFFFFFF0000 | Phase 2 data channels: none";
     assert_lines(tsbk, table);
@@ -164,6 +147,7 @@ fn a_uhf_control_channel_and_a_harris_tdma_one_are_read() {
         019013F113F113F113F1 | patch 5105 is deleted
         3C00003170022C328270 | neighbour RFSS 2 site 44 of system 170, control channel 3-642
         160000C03226FFFF0001 | data channel 3-550, autonomous access, access on request
+        300000046A34AF568C62 | sync 2026-05-15 10:52:23.775 UTC, not valid
         1400013226FFFF0179A6 | data grant of channel 3-550 to unit 96678
         1500010000FFFF0179A6 | unit 96678 is paged for data, NSAPI 1
         2A000000088BE4FFFFFD | unit 560100 is asked for its talkgroup
@@ -179,6 +163,8 @@ fn a_uhf_control_channel_and_a_harris_tdma_one_are_read() {
         7B1A91F142D782B870001A 08078888888888 | network 91F14, system 2D7, NAC 01A, control channel 8-696
         7A1A32D71A1A82B870 080988888888888888 | this is RFSS 26 site 26 of system 2D7, control channel 8-696
         7C1732D71717824C70 080988888888888888 | neighbour RFSS 23 site 23 of system 2D7, control channel 8-588
+        7D0322D0640A251584 080988888888888888 | band 0 from 851.0125 MHz in steps of 12.5 kHz, FDMA, uplink -45 MHz
+        73833840640A251584 080988888888888888 | band 8 from 851.0125 MHz in steps of 12.5 kHz, TDMA with 2 slots, uplink -45 MHz
         B0A40D78FB07000184F382F384 0805888888 | patch 64263 holds talkgroups: 62338, 62340
         78000C2C000C2C0001 080988888888888888 | services 0C2C00 available of 0C2C00 supported
         A0A409AC0312014871                    | data grant of channel 0-786 to unit 84081
@@ -187,6 +173,30 @@ fn a_uhf_control_channel_and_a_harris_tdma_one_are_read() {
         8B900FFF3070FF409CFF409CFF409C        | Phase 2 data channels: 3-112, 4-156
         8690071F304139                        | unknown MAC message, opcode 86 of manufacturer 90: 8690071F304139";
     assert_lines(mac, messages);
+}
+
+/// Off the air, from the same sources.
+#[test]
+fn a_vhf_sites_multi_block_broadcasts_are_read() {
+    let read = |hex: &str| {
+        let sent = octets(hex);
+        let (header, data) = sent.split_first_chunk().unwrap();
+        Message::from_multi_block(header, data).unwrap()
+    };
+    let table = "
+        37FD00000855813B0000 BEE0004A0356EE70 | network BEE00, system 855, control channel 4-2563
+        37FD00003855813A0000 01044A0356EE7000 | this is RFSS 1 site 4 of system 855, control channel 4-2563
+        37FD00003855813C0107 4A094E1A70BEE000 | neighbour RFSS 1 site 7 of system 855, control channel 4-2569";
+    assert_lines(read, table);
+}
+
+/// Off the air, from the same sources: the PDUs of unscrambled FACCH bursts.
+#[test]
+fn the_end_of_a_phase_2_call_is_read() {
+    let table = "
+        5C016300000000000000000000FFFFFF0D53 | end of push-to-talk on talkgroup 3411, unit 16777215, NAC 163
+        5C016100000000000000000000FFFFFF7D65 | end of push-to-talk on talkgroup 32101, unit 16777215, NAC 161";
+    assert_lines(|hex| mac_pdu(hex)[0], table);
 }
 
 #[test]

@@ -1,32 +1,14 @@
 //! Known octets against their known meanings.
 
+mod written;
+
 use p25flow_core::messages::{
     AliasAssembler, BandPlan, Carrier, Channel, Encryption, GroupChannel, MacKind, MacPdu, Message, ServiceOptions,
     VoiceUser,
 };
 use p25flow_core::stream::{Identity, Text};
 use serde_json::{Value, json};
-
-fn octets(hex: &str) -> Vec<u8> {
-    let hex = hex.replace(' ', "");
-    (0..hex.len()).step_by(2).map(|at| u8::from_str_radix(&hex[at..at + 2], 16).unwrap()).collect()
-}
-
-fn array<const N: usize>(hex: &str) -> [u8; N] {
-    octets(hex).try_into().unwrap()
-}
-
-fn tsbk(hex: &str) -> Message {
-    Message::from_tsbk(&array(hex))
-}
-
-fn link_control(hex: &str) -> Message {
-    Message::from_link_control(&array(hex))
-}
-
-fn mac(hex: &str) -> Vec<Message> {
-    MacPdu::new(&octets(hex)).messages().collect()
-}
+use written::{array, link_control, mac_pdu, octets, tsbk};
 
 #[track_caller]
 fn assert_fields(message: Message, expected: Value) {
@@ -86,24 +68,24 @@ fn phase_2_pdus_read_and_write_as_sent() {
     ] {
         let sent = octets(hex);
         let pdu = MacPdu::new(&sent);
-        assert_eq!((pdu.kind(), pdu.offset(), mac(hex)), (kind, offset, messages.clone()));
+        assert_eq!((pdu.kind(), pdu.offset(), mac_pdu(hex)), (kind, offset, messages.clone()));
         assert_eq!(MacPdu::encode(kind, offset, &messages, 18).unwrap()[..], sent);
     }
     assert_eq!(MacPdu::encode(MacKind::Active, 7, &[user; 3], 21), None);
     assert_eq!(MacPdu::encode(MacKind::PushToTalk, 0, &[user], 18), None);
     assert_eq!(MacPdu::encode(MacKind::Active, 0, &[start], 21), None);
 
-    let [user, call_sign] = mac("9C809000CBAB262590859009B26A6F38E1C0")[..] else { panic!() };
+    let [user, call_sign] = mac_pdu("9C809000CBAB262590859009B26A6F38E1C0")[..] else { panic!() };
     assert_fields(user, json!({"name": "group_voice_user", "talkgroup": 0xCBAB, "source": 0x262590}));
     assert_fields(call_sign, json!({"name": "call_sign", "text": "WQTZ992"}));
-    let patch = mac("9C 81900b0c8200c900c900c9")[0];
+    let patch = mac_pdu("9C 81900b0c8200c900c900c9")[0];
     assert_fields(patch, json!({"name": "patch", "active": true, "supergroup": 3202, "members": [201]}));
 }
 
 #[test]
 fn the_walk_through_a_pdu_steps_over_what_it_can_size_and_stops_at_the_rest() {
     const USER: &str = "01 04 0065 001B59";
-    let names = |hex: String| -> Vec<Value> { mac(&hex).iter().map(|it| json!(it)["name"].clone()).collect() };
+    let names = |hex: String| -> Vec<Value> { mac_pdu(&hex).iter().map(|it| json!(it)["name"].clone()).collect() };
     for sized in ["11 01 0001 0002", "12 00 000001", "30 00000000", "B5 D8 04 00", "88 00 000000", "10 03 00"] {
         assert_eq!(names(format!("9C {sized} {USER}"))[1..], ["group_voice_user"], "{sized}");
     }
@@ -111,7 +93,7 @@ fn the_walk_through_a_pdu_steps_over_what_it_can_size_and_stops_at_the_rest() {
         assert_eq!(names(format!("9C {hopeless} {USER}")), ["unknown"], "{hopeless}");
     }
     assert_eq!(names(format!("9C 08 03 00 {USER} 00 {USER}")), ["group_voice_user"]);
-    assert!(mac(&format!("BC {USER}")).is_empty(), "a reserved kind of PDU");
+    assert!(mac_pdu(&format!("BC {USER}")).is_empty(), "a reserved kind of PDU");
 }
 
 #[test]
@@ -140,7 +122,7 @@ fn explicit_forms_give_the_downlink_as_the_channel() {
         multi_block("37FD00 001B59 82 04 04BE", "BEE003A7001B59 001B5A 1005 2006 E003A7001B5A"),
         link_control("68 00 2006 01 07 1005 70"),
         link_control("67 00 1005 01 07 2006 70"),
-        mac("1C C0 04 1005 2006 0065 001B59")[0],
+        mac_pdu("1C C0 04 1005 2006 0065 001B59")[0],
     ] {
         assert_fields(message, json!({"channel": 0x1005, "uplink": 0x2006}));
     }
@@ -192,20 +174,20 @@ fn only_voice_users_describe_the_audio_at_hand() {
     assert_eq!(link_control("42 1005 0065 1006 0066").voice_user(), None);
 
     assert!(link_control("4F 0000000000 FFFFFD").releases_channel());
-    assert!(mac("5C 03A1 00000000000000000000 FFFFFF 0065")[0].releases_channel());
-    assert!(mac("9C 31 80 001B59 03A1")[0].releases_channel());
-    assert!(!mac("9C 31 C0 001B59 03A1")[0].releases_channel());
+    assert!(mac_pdu("5C 03A1 00000000000000000000 FFFFFF 0065")[0].releases_channel());
+    assert!(mac_pdu("9C 31 80 001B59 03A1")[0].releases_channel());
+    assert!(!mac_pdu("9C 31 C0 001B59 03A1")[0].releases_channel());
     assert!(!link_control("0F 90 00000000 001B59").releases_channel());
 
     let identity = Identity { wacn: 0xBEE00, system: 0x3A7, nac: 0x3A1 };
-    assert_eq!(mac("7C 7B 00 BEE003A7 1005 70 03A1")[0].identity(), Some(identity));
+    assert_eq!(mac_pdu("7C 7B 00 BEE003A7 1005 70 03A1")[0].identity(), Some(identity));
     assert_eq!(tsbk("3B 00 00 BEE003A7 1005 70").identity(), None);
 }
 
 #[test]
 fn positions_and_clocks_come_in_ordinary_units() {
     assert_fields(link_control("06 90 00 400000 C00000"), json!({"latitude": 45.000005, "longitude": -89.999989}));
-    let harris = mac("9C AA A4 11 1388 1E 28 0000 8F 69 0001 840003 96")[0];
+    let harris = mac_pdu("9C AA A4 11 1388 1E 28 0000 8F 69 0001 840003 96")[0];
     assert_fields(harris, json!({"latitude": 40.508333, "longitude": -105.25, "utc_seconds": 65_537, "heading": 90}));
     let sync = tsbk("30 00 0000 6A 35 92 13 C0C8");
     assert_eq!(sync.to_string(), "sync 2026-12-18 02:30:01.500 UTC");
@@ -235,7 +217,7 @@ fn alias_parts_join_with_their_spaces_and_never_across_talkers() {
     assert!(aliases([talker(1), engine[0], talker(2), medic[1]]).is_empty());
     assert!(aliases(parts("")).is_empty());
 
-    assert_eq!(aliases(mac("9C A8 A4 0A 43 41 52 1B FF 31 20")), ["CAR ?1"]);
+    assert_eq!(aliases(mac_pdu("9C A8 A4 0A 43 41 52 1B FF 31 20")), ["CAR ?1"]);
     let whole = MacPdu::encode(MacKind::Active, 7, &[Message::Alias { text: Text::new("CAR 1") }], 18).unwrap();
     assert_eq!(whole[..10], *b"\x9C\xA8\xA4\x08CAR 1\0");
 }

@@ -1,7 +1,7 @@
 //! Signalling that takes more than one word, or a flag, to be understood.
 
 use p25flow::core::{
-    messages::{Message, ServiceOptions, SystemId, UnitId},
+    messages::{Carrier, Message, ServiceOptions, SystemId, UnitId},
     stream::*,
     transmit::signal,
 };
@@ -88,4 +88,20 @@ fn motorolas_broadcasts_take_one_line_however_long_they_go_on() {
     let blocks: Vec<Message> = (60..90).flat_map(round).collect();
 
     assert_eq!(decoded(&blocks, ""), ["Motorola standing broadcast 0000000000000000"]);
+}
+
+#[test]
+fn an_emergency_alarm_on_a_conventional_channel_is_reported_once() {
+    let alarm = Message::EmergencyAlarm { talkgroup: 101, source: 9 };
+    let octets = alarm.to_inbound_tsbk().unwrap().into_iter().collect();
+    let message = Message::Unknown { carrier: Carrier::Tsbk, manufacturer: 0, opcode: 0x27, protected: false, octets };
+    let event = Event::new(Time(0), None, Heard::Message { message, via: SignallingKind::Tsbk, certain: true });
+
+    let mut site = Site::new(2.0);
+    site.control.clear();
+    site.voice.push((1, at(0.5), signal(vec![event; 12], Modulation::C4fm, IDENTITY)));
+
+    let reported = site.follow(&Desk::new(), &format!("--conventional {}", BASE + SPACING)).events("message");
+    let lines: Vec<_> = reported.iter().map(|event| event["text"].as_str().unwrap()).collect();
+    assert_eq!(lines, ["emergency alarm from unit 9 on talkgroup 101"]);
 }

@@ -5,6 +5,8 @@ use p25flow_core::{
     stream::*,
     transmit::dibits,
 };
+use rand::{Rng, SeedableRng};
+use rand_pcg::Pcg32;
 
 use crate::chain::*;
 
@@ -146,4 +148,26 @@ fn a_grant_in_two_fragments_is_joined_and_never_with_anothers_half() {
     assert_eq!(grants(&[(0, other_first), (0, first), (0, second)]), [grant]);
     assert_eq!(grants(&[(0, first), (300, second)]), [grant]);
     assert_eq!(grants(&[(0, first), (300, other_second)]), []);
+}
+
+#[test]
+fn in_any_run_of_fragments_each_whole_pair_gives_one_grant() {
+    let mut rng = Pcg32::seed_from_u64(28);
+    let mut fragment = || {
+        let opcode = [0xCF, 0xC7, 0xE0, 0x10, 0x10][rng.random_range(0..5)];
+        let length = if opcode == 0x10 { rng.random_range(0..=16) } else { 16 };
+        // The first octet is the length of a whole grant.
+        let data = (0..length).map(|index| if index == 0 { 28 } else { rng.random() }).collect();
+        (0, Message::Fragment { opcode, data })
+    };
+    let fragments: Vec<_> = (0..400).map(|_| fragment()).collect();
+
+    let is_grant = |pair: &&[(u64, Message)]| match (pair[0].1, pair[1].1) {
+        (Message::Fragment { opcode: 0xCF | 0xC7, .. }, Message::Fragment { opcode: 0x10, data }) => data.len() >= 12,
+        _ => false,
+    };
+    let expected = fragments.windows(2).filter(is_grant).count();
+
+    assert!(expected > 10, "{expected}");
+    assert_eq!(grants(&fragments).len(), expected);
 }
