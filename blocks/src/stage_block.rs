@@ -61,6 +61,10 @@ impl<S: Stage<Input: CpuSample, Output: CpuSample> + Send + 'static> StageBlock<
         self.stage.corrected_bits()
     }
 
+    pub(crate) fn stage(&self) -> &S {
+        &self.stage
+    }
+
     async fn set(&mut self, _: &mut WorkIo, _: &mut MessageOutputs, _: &mut BlockMeta, message: Pmt) -> Result<Pmt> {
         Ok(set_port::answer(message, &mut |change| self.stage.adjust(change)))
     }

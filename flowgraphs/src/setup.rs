@@ -3,7 +3,7 @@
 use std::{
     collections::BTreeMap,
     ops::Deref,
-    sync::{Arc, Mutex, PoisonError},
+    sync::{Arc, Mutex, OnceLock, PoisonError},
 };
 
 use anyhow::{Context as _, Result};
@@ -12,7 +12,7 @@ use futuresdr::runtime::{__private::KernelInterface, BlockId, Flowgraph, dev::Ke
 use p25flow_blocks::{
     SystemPlan, WriteItems,
     input::{Input, Tuner},
-    recorder::Catalogue,
+    recorder::{Catalogue, RadioRegister},
 };
 use p25flow_core::{
     dsp::SearchRange,
@@ -89,6 +89,8 @@ pub struct Context {
     pub tuners: Vec<Option<Tuner>>,
     /// For a `recorder`, the catalogue of each system, in place of the one that its parameters describe.
     pub catalogues: Option<Vec<Catalogue>>,
+    /// Where the first `recorder` puts its register of radios as it is made. Keep a clone, to read it during the run.
+    pub radios: Arc<OnceLock<RadioRegister>>,
     /// Told each block's name, and what is known of its output, as it is made.
     pub on_built: Option<OnBuilt>,
 }

@@ -9,11 +9,11 @@ use std::{
 
 use anyhow::{Result, ensure};
 use chrono::{DateTime, Datelike, Local};
-use p25flow_core::stream::Call;
+use p25flow_core::stream::{Call, Text, Transmission};
 use tempfile::NamedTempFile;
 
 use super::{
-    CallRecord, Catalogue,
+    CallRecord, Catalogue, RadioRegister,
     partial::{Partial, temporary},
 };
 use crate::runtime::Fault;
@@ -35,6 +35,7 @@ pub(super) struct Folder {
     systems: Vec<Catalogue>,
     found: BTreeMap<u8, Catalogue>,
     unnamed: Catalogue,
+    radios: RadioRegister,
     calls: u64,
     /// Shows other runs that this one is here.
     _presence: Option<File>,
@@ -60,6 +61,7 @@ impl Folder {
             systems,
             found: BTreeMap::new(),
             unnamed: Catalogue::default(),
+            radios: RadioRegister::default(),
             calls: 0,
             _presence: None,
         };
@@ -92,6 +94,29 @@ impl Folder {
 
     pub(super) fn catalogue(&self, system: u8) -> &Catalogue {
         self.found.get(&system).or(self.systems.get(usize::from(system))).unwrap_or(&self.unnamed)
+    }
+
+    /// Those of the systems that the user named.
+    pub(super) fn catalogues(&self) -> &[Catalogue] {
+        &self.systems
+    }
+
+    pub(super) fn radios(&self) -> &RadioRegister {
+        &self.radios
+    }
+
+    /// The user's name for a radio, or else its alias.
+    pub(super) fn talker_name(&self, system: u8, unit: u32) -> Option<Text<64>> {
+        match self.catalogue(system).units.name(unit) {
+            Some(listed) => Some(Text::new(&listed)),
+            None => self.radios.alias(system, unit).map(|alias| Text::new(&alias)),
+        }
+    }
+
+    /// Gives `transmission` its talker's alias, whenever that was heard.
+    pub(super) fn recall_alias(&self, system: u8, transmission: &mut Transmission) {
+        let known = transmission.source.and_then(|unit| self.radios.alias(system, unit));
+        transmission.alias = known.or(transmission.alias);
     }
 
     /// Files the calls of `system` under `name` from now on.

@@ -5,6 +5,7 @@ mod clock;
 mod disk_health;
 mod folder;
 mod partial;
+mod radios;
 mod record;
 mod recording;
 mod talkgroup_range;
@@ -21,6 +22,8 @@ use p25flow_core::{
     calls::Voter,
     stream::{ChannelId, Event, Heard, Stage, Text, Time},
 };
+use radios::{Keeper, Watcher};
+pub use radios::{LastPosition, Radio, RadioRegister};
 pub use record::{CallRecord, FrequencyEntry, SourceEntry};
 use recording::Recording;
 pub use talkgroup_range::TalkgroupRange;
@@ -31,7 +34,8 @@ use crate::{StageBlock, runtime::report};
 const OPENING: TimeDelta = TimeDelta::seconds(60);
 
 /// Writes each call whole or not at all, and never over another file. Calls that end carry their path and their
-/// talkgroup's name; calls that the [`Catalogue`] does not allow are taken out of the stream.
+/// talkgroup's name; calls that the [`Catalogue`] does not allow are taken out of the stream. It keeps a
+/// [`RadioRegister`] in its folder, and from that and the catalogue it names the talkers.
 ///
 /// Ports: `input` of [`Event`], from a [`CallTracker`](crate::CallTracker); `output` of the same.
 ///
@@ -66,6 +70,11 @@ impl Recorder {
         let clock = is_recent.then(|| LiveClock::new(epoch, Now::read()));
         Ok(CallWriter::new(Folder::open(out, systems)?, epoch, clock).into())
     }
+
+    /// Its register of radios, which any thread may read while it runs.
+    pub fn radios(&self) -> RadioRegister {
+        self.stage().folder.radios().clone()
+    }
 }
 
 /// The stage inside a [`Recorder`].
@@ -76,13 +85,17 @@ pub struct CallWriter {
     /// For a live input, what finds each call's epoch in place of that.
     clock: Option<LiveClock>,
     open: BTreeMap<ChannelId, Recording>,
+    watcher: Watcher,
+    keeper: Keeper,
     /// Added with the first event, since a block knows its run only while it runs.
     health: Option<DiskHealth>,
 }
 
 impl CallWriter {
     fn new(folder: Folder, epoch: DateTime<Utc>, clock: Option<LiveClock>) -> Self {
-        Self { folder, epoch, clock, open: BTreeMap::new(), health: None }
+        let keeper = Keeper::open(folder.root(), folder.radios().clone());
+        let watcher = Watcher::new(folder.radios().clone(), folder.catalogues(), clock.is_none().then_some(epoch));
+        Self { folder, epoch, clock, open: BTreeMap::new(), watcher, keeper, health: None }
     }
 
     fn health(&mut self) -> &DiskHealth {
@@ -126,6 +139,7 @@ impl CallWriter {
                 recording.is_allowed()
             }),
             Heard::Transmission(transmission) => {
+                self.folder.recall_alias(system, transmission);
                 self.open.get_mut(&channel).is_none_or(|recording| recording.add_transmission(transmission))
             }
             _ => true,
@@ -141,6 +155,34 @@ impl CallWriter {
         self.warn(outcome);
         passes
     }
+
+    /// Puts the names of its talkers ahead of the last of `output`, if that is about a call.
+    fn name_talkers(&self, output: &mut Vec<Event>) {
+        let Some(event @ Event { heard: Heard::CallActive(call) | Heard::Call(call), .. }) = output.last() else {
+            return;
+        };
+        let named = |&unit: &u32| {
+            let name = self.folder.talker_name(event.system, unit)?;
+            Some(event.channel().event(event.time, Heard::TalkerName { unit, name }))
+        };
+        let names: Vec<Event> = call.sources.iter().filter_map(named).collect();
+
+        let last = output.len() - 1;
+        output.splice(last..last, names);
+    }
+
+    /// Describes again the open calls in which a radio that is now called `alias` has talked.
+    fn repeat_calls(&self, alias: Text<32>, output: &mut Vec<Event>) {
+        for (channel, recording) in self.open.iter().filter(|(_, recording)| recording.is_allowed()) {
+            let call = recording.call();
+            let event = channel.event(call.end.max(call.start), Heard::CallActive(*call));
+
+            if call.sources.iter().any(|&unit| self.folder.radios().alias(event.system, unit) == Some(alias)) {
+                output.push(event);
+                self.name_talkers(output);
+            }
+        }
+    }
 }
 
 impl Stage for CallWriter {
@@ -150,10 +192,24 @@ impl Stage for CallWriter {
     fn process(&mut self, input: &[Event], output: &mut Vec<Event>) {
         self.health();
         for event in input {
-            if !self.take(output.push_mut(*event)) {
+            let news = self.watcher.hear(event);
+            if self.take(output.push_mut(*event)) {
+                self.name_talkers(output);
+            } else {
                 output.pop();
             }
+
+            if let Some(new) = news {
+                let heard = Heard::NewAlias { unit: new.unit, home: new.home, alias: new.alias };
+                output.push(event.channel().event(event.time, heard));
+                self.repeat_calls(new.alias, output);
+            }
         }
+        self.keeper.save_if_due();
+    }
+
+    fn finish(&mut self, _: &mut Vec<Event>) {
+        self.keeper.save();
     }
 }
 

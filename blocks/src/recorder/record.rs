@@ -90,8 +90,15 @@ pub struct SourceEntry {
     pub signal_system: String,
     /// The unit's name from the user's list.
     pub tag: String,
-    /// The name that the radio itself sent.
+    /// The alias that was sent for the radio, in this call or before it.
     pub tag_ota: String,
+}
+
+impl SourceEntry {
+    /// What to call the talker: as the user's list does, or else by its alias.
+    pub fn name(&self) -> Option<&str> {
+        [&self.tag, &self.tag_ota].into_iter().map(String::as_str).find(|name| !name.is_empty())
+    }
 }
 
 /// Where and when a call was heard.

@@ -53,6 +53,10 @@ impl Recording {
         self.allowed
     }
 
+    pub(super) fn call(&self) -> &Call {
+        &self.call
+    }
+
     /// Times the call by a live input's `clock`, now that the input has reached `time`.
     pub(super) fn follow(&mut self, clock: Option<&mut LiveClock>, time: Time) {
         if let Some(clock) = clock {
@@ -114,12 +118,20 @@ impl Recording {
         last.offset = self.transmissions.last().map_or(0, |previous| previous.offset + previous.frames);
         (last.source, last.start, last.frames) =
             (call.sources.last().copied(), call.start, self.frames.saturating_sub(last.offset));
-        CallRecord::new(&call, &[&self.transmissions[..], &[last]].concat(), self.place, folder.catalogue(self.system))
+        self.record(&call, [&self.transmissions[..], &[last]].concat(), folder)
+    }
+
+    /// An alias that came late in the call also names its radio's earlier turns.
+    fn record(&self, call: &Call, mut transmissions: Vec<Transmission>, folder: &Folder) -> CallRecord {
+        for transmission in &mut transmissions {
+            folder.recall_alias(self.system, transmission);
+        }
+        CallRecord::new(call, &transmissions, self.place, folder.catalogue(self.system))
     }
 
     /// Writes the files of a call that has ended, and notes them in `call`.
     pub(super) fn finish(self, call: &mut Call, folder: &mut Folder) -> Result<()> {
-        let record = CallRecord::new(call, &self.transmissions, self.place, folder.catalogue(self.system));
+        let record = self.record(call, self.transmissions.clone(), folder);
         self.save(&record, call, folder)
     }
 

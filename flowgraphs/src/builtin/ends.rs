@@ -100,8 +100,11 @@ pub(super) fn sinks() -> Vec<BlockType> {
         BlockType::stage("recorder", "Writes each call as a WAV file and a JSON record.", |setup| {
             let catalogues =
                 setup.context.catalogues.clone().map_or_else(|| catalogue(setup).map(|one| vec![one]), Ok)?;
-            let recorder = if setup.stream.live { Recorder::live } else { Recorder::new };
-            recorder(&setup.get::<PathBuf>("out")?, catalogues, setup.stream.start)
+            let open = if setup.stream.live { Recorder::live } else { Recorder::new };
+            let recorder = open(&setup.get::<PathBuf>("out")?, catalogues, setup.stream.start)?;
+
+            setup.context.radios.get_or_init(|| recorder.radios());
+            Ok(recorder)
         })
         .parameter("out", PathBuf::from("calls"), "The folder.")
         .optional::<String>("system", "With a name, calls go in `NAME/YEAR/MONTH/DAY/` under the folder.")
