@@ -21,7 +21,7 @@ pub enum Command {
     /// Generate a small trunked site and receive it; needs no radio, file or network
     Demo(demo::Args),
     /// Receive one channel; its phase and modulation are found
-    Decode(decode::Args),
+    Decode(Box<decode::Args>),
     /// Follow a whole trunked site and record every call
     Trunk(Box<trunk::Args>),
     /// Find the sites and channels on the air, and write settings that record them
@@ -52,7 +52,7 @@ impl Command {
     pub fn run(self, registry: &Registry) -> Result<()> {
         match self {
             Self::Demo(args) => demo::run(args, registry),
-            Self::Decode(args) => decode::run(args, registry),
+            Self::Decode(args) => decode::run(*args, registry),
             Self::Trunk(args) => trunk::run(*args, registry),
             Self::Survey(args) => survey::run(args, registry),
             Self::Run(args) => flowgraph::run(args, registry),

@@ -37,6 +37,9 @@ pub struct Args {
     /// Talkgroup names, as RadioReference or trunk-recorder keep them
     #[arg(long, value_name = "CSV")]
     talkgroups: Option<PathBuf>,
+    /// Unit names
+    #[arg(long, value_name = "CSV")]
+    units: Option<PathBuf>,
     /// The folder for recordings
     #[arg(long, value_name = "DIR", default_value = "calls")]
     out: PathBuf,
@@ -120,7 +123,8 @@ fn session(args: &Args, mut graph: Graph) -> Result<Session> {
     }
     args.receiver.assign(&mut graph, 1 + args.antennas.len())?;
 
-    let system = SystemSettings { talkgroups: args.talkgroups.clone(), ..Default::default() };
+    let system =
+        SystemSettings { talkgroups: args.talkgroups.clone(), units: args.units.clone(), ..Default::default() };
     let mut session = Session::new(graph, args.output.clone());
     session.context.catalogues = Some(vec![system.catalogue()?]);
     Ok(session)
