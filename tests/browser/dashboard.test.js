@@ -71,7 +71,7 @@ test("a call appears, is heard live, is played, and is found after a restart", a
     await page.keyboard.press("/");
     await page.keyboard.type("road crews");
     await page.waitForFunction(() => document.querySelectorAll("#history .call").length === 1);
-    assert.match(await page.locator("#history .call").innerText(), /Roads[^]*from 10301/);
+    assert.match(await page.locator("#history .call").innerText(), /Roads[^]*from Truck 1/);
   });
 });
 

@@ -22,6 +22,7 @@ mod networks;
 mod own_voice;
 mod pipes;
 mod python;
+mod radios;
 mod running;
 mod sensitivity;
 mod settings;

@@ -85,6 +85,7 @@ fn the_api_tells_of_the_site_and_its_calls_and_the_index_is_made_again() {
     assert_eq!([first.clone(), server.calls(&format!("before={}", first[0]["id"]))].concat(), all);
     assert!(server.calls("q=ENCRYPTED").iter().all(|call| call["encrypted"] == true && call["audio"].is_null()));
     assert!(server.calls("q=%27%25+OR+1").is_empty());
+    assert_eq!(server.calls("q=10101+engine")[0]["sources"][0]["name"], "Engine 1");
     let audio = server.calls("q=10101")[0]["audio"].as_str().unwrap().to_owned();
     assert!(desk.files("calls", "wav").iter().any(|file| std::fs::read(file).unwrap() == server.body(&audio, "")));
     assert_eq!(server.body(&audio, "Range: bytes=8-11\r\n"), b"WAVE");

@@ -6,6 +6,8 @@ use p25flow_core::{
 };
 use serde_json::{Value, json};
 
+use super::Names;
+
 pub fn hex(octets: &[u8]) -> String {
     octets
         .iter()
@@ -23,13 +25,14 @@ fn seconds(time: Time) -> f64 {
     rounded(time.seconds(), 4)
 }
 
-fn call_fields(call: &Call) -> Value {
+fn call_fields(call: &Call, talkers: &Names) -> Value {
     json!({
         "talkgroup": call.talkgroup,
         "talkgroup_tag": call.talkgroup_tag,
         "unit_to_unit": call.unit_to_unit,
         "patched_talkgroups": call.patched,
         "sources": call.sources,
+        "source_names": call.sources.iter().map(|unit| talkers.get(unit)).collect::<Vec<_>>(),
         "encrypted": call.encrypted,
         "emergency": call.emergency,
         "start": seconds(call.start),
@@ -67,7 +70,7 @@ fn joined(mut object: Value, more: Value) -> Value {
 }
 
 /// The object for `event`, if it is of a kind that is reported.
-pub fn of(event: &Event) -> Option<Value> {
+pub fn of(event: &Event, talkers: &Names) -> Option<Value> {
     let (kind, fields) = match &event.heard {
         Heard::Call(call) => {
             let ended = json!({
@@ -79,10 +82,13 @@ pub fn of(event: &Event) -> Option<Value> {
                 "modulation": call.signal.modulation,
                 "quality": call.signal.quality(),
             });
-            ("call", joined(call_fields(call), ended))
+            ("call", joined(call_fields(call, talkers), ended))
         }
         Heard::SystemFound(found) => ("system_found", found_fields(found)),
-        Heard::CallActive(call) => ("call_active", call_fields(call)),
+        Heard::CallActive(call) => ("call_active", call_fields(call, talkers)),
+        Heard::NewAlias { unit, home, alias } => {
+            ("alias", json!({ "unit": unit, "home": home.map(|home| home.to_string()), "alias": alias }))
+        }
         Heard::Transmission(over) => {
             let offset = seconds(Time::VOICE_FRAME * over.offset as usize);
             (

@@ -5,6 +5,7 @@ mod missed;
 mod news;
 mod summary;
 mod system_names;
+mod talker_names;
 mod text;
 
 use anyhow::{Result, ensure};
@@ -13,6 +14,7 @@ pub use news::News;
 use p25flow_core::stream::{Event, Heard, Time};
 pub use summary::Summary;
 pub use system_names::SystemNames;
+pub use talker_names::{Names, TalkerNames};
 
 use crate::{
     settings::{Destination, OutputSettings, SystemSettings},
@@ -30,6 +32,7 @@ pub struct Printer {
     aside: bool,
     news: News,
     names: SystemNames,
+    talkers: TalkerNames,
     summary: Summary,
     bar: Option<ProgressBar>,
     lines: Vec<u8>,
@@ -54,6 +57,7 @@ impl Printer {
             aside,
             news: News::default(),
             names: SystemNames::new(systems),
+            talkers: TalkerNames::default(),
             summary: Summary::default(),
             bar,
             lines: Vec::new(),
@@ -64,6 +68,7 @@ impl Printer {
         for event in events {
             self.summary.count(event);
             self.names.hear(event);
+            let talkers = self.talkers.hear(event);
             if let (Heard::Tick(signal), Some(bar)) = (&event.heard, &self.bar)
                 && *signal != Default::default()
                 && event.time.0 > bar.position()
@@ -72,9 +77,9 @@ impl Printer {
             }
             if self.news.is_news(event) || self.frames {
                 let line = if self.json {
-                    self.names.json(event).map(|object| object.to_string())
+                    self.names.json(event, &talkers).map(|object| object.to_string())
                 } else {
-                    text::of(event, self.frames)
+                    text::of(event, &talkers, self.frames)
                 };
                 self.lines.extend(line.into_iter().flat_map(|line| (line + "\n").into_bytes()));
             }

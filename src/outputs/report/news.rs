@@ -27,7 +27,7 @@ impl News {
         match &event.heard {
             Heard::Call(_) => self.open.remove(&event.channel()) | true,
             Heard::CallActive(_) => self.open.insert(event.channel()),
-            Heard::Packet(_) | Heard::Data(_) | Heard::Missed { .. } => true,
+            Heard::Packet(_) | Heard::Data(_) | Heard::Missed { .. } | Heard::NewAlias { .. } => true,
             Heard::SystemFound(_) => {
                 self.facts.retain(|(system, _), _| *system != event.system);
                 true

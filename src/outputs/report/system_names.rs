@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use p25flow_core::stream::{Event, Heard};
 use serde_json::Value;
 
-use super::json;
+use super::{Names, json};
 use crate::settings::SystemSettings;
 
 /// By the systems' numbers.
@@ -28,8 +28,8 @@ impl SystemNames {
     }
 
     /// The object for `event`, with its system's name.
-    pub fn json(&self, event: &Event) -> Option<Value> {
-        let mut object = json::of(event)?;
+    pub fn json(&self, event: &Event, talkers: &Names) -> Option<Value> {
+        let mut object = json::of(event, talkers)?;
         if let Some(name) = self.get(event.system) {
             object["system_name"] = name.into();
         }

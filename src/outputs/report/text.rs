@@ -7,13 +7,19 @@ use p25flow_core::{
     stream::{Call, Event, Heard, IdentityOrigin, Packet},
 };
 
-use super::json::hex;
+use super::{Names, json::hex};
 
 fn listed<T: ToString>(items: &[T]) -> String {
     items.iter().map(T::to_string).collect::<Vec<_>>().join(", ")
 }
 
-fn call_line(call: &Call) -> String {
+fn call_line(call: &Call, names: &Names) -> String {
+    let talker = |unit: &u32| match names.get(unit) {
+        Some(name) => format!("{unit} ({name})"),
+        None => unit.to_string(),
+    };
+    let talkers: Vec<String> = call.sources.iter().map(talker).collect();
+
     let mut line = match call.talkgroup {
         Some(unit) if call.unit_to_unit => format!("call to unit {unit}"),
         Some(talkgroup) => format!("call on talkgroup {talkgroup}"),
@@ -22,7 +28,7 @@ fn call_line(call: &Call) -> String {
     let parts = [
         call.talkgroup_tag.filter(|tag| !tag.is_empty()).map(|tag| format!(" ({tag})")),
         (!call.patched.is_empty()).then(|| format!(", patching {}", listed(&call.patched))),
-        (!call.sources.is_empty()).then(|| format!(" from {}", listed(&call.sources))),
+        (!talkers.is_empty()).then(|| format!(" from {}", listed(&talkers))),
         Some(format!(", {:.1} s", f64::from(call.frames) / 50.0)),
         call.emergency.then(|| ", EMERGENCY".to_owned()),
         call.encrypted.then(|| ", encrypted".to_owned()),
@@ -46,9 +52,10 @@ fn packet_line(packet: &Packet, frames: bool) -> Option<String> {
 }
 
 /// The line for `event`, if it is of a kind that is reported. Some kinds are so only with `frames`.
-pub fn of(event: &Event, frames: bool) -> Option<String> {
+pub fn of(event: &Event, talkers: &Names, frames: bool) -> Option<String> {
     let what = match &event.heard {
-        Heard::Call(call) => call_line(call),
+        Heard::Call(call) => call_line(call, talkers),
+        Heard::NewAlias { unit, alias, .. } => format!("unit {unit} is called {alias}"),
         Heard::SystemFound(found) => format!("found {}, with NAC {:03X}", found.name, found.nac),
         Heard::Message { message, certain, .. } => format!("{message}{}", if *certain { "" } else { " (doubtful)" }),
         Heard::Identity(identity, origin) => match origin {

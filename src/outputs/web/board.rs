@@ -7,7 +7,7 @@ use p25flow_core::stream::{Call, ChannelId, Event, Heard, Signal, SignallingKind
 use serde_json::{Value, json};
 
 use super::systems::Systems;
-use crate::outputs::report::json::rounded;
+use crate::outputs::report::{Names, TalkerNames, json::rounded};
 
 /// What a rate keeps of its past at each tick: about three seconds' worth.
 const MEMORY: f32 = 0.97;
@@ -69,6 +69,7 @@ struct OpenCall {
     /// The event that last described it.
     event: Event,
     call: Call,
+    names: Names,
     frames: u32,
 }
 
@@ -87,6 +88,7 @@ pub struct Board {
     systems: Systems,
     carriers: BTreeMap<(u8, Option<u64>), Carrier>,
     calls: BTreeMap<ChannelId, OpenCall>,
+    talkers: TalkerNames,
     started: u32,
     totals: Totals,
     ended: bool,
@@ -109,6 +111,7 @@ impl Board {
     pub fn hear(&mut self, event: &Event) {
         self.follow_carrier(event);
         self.systems.hear(event);
+        let names = self.talkers.hear(event);
 
         match &event.heard {
             Heard::SystemFound(_) => {
@@ -119,9 +122,10 @@ impl Board {
             Heard::CallActive(call) => {
                 let open = self.calls.entry(event.channel()).or_insert_with(|| {
                     self.started = self.started.wrapping_add(1);
-                    OpenCall { id: self.started, event: *event, call: *call, frames: 0 }
+                    OpenCall { id: self.started, event: *event, call: *call, names: Names::new(), frames: 0 }
                 });
                 open.call = *call;
+                open.names = names;
             }
             Heard::Voice(_) => {
                 self.totals.voice_frames += 1;
@@ -177,10 +181,8 @@ impl Board {
         }
     }
 
-    fn describe_call(&self, OpenCall { id, event, call, frames }: &OpenCall) -> Value {
-        let catalogue = self.systems.catalogue(event.system);
-        let source =
-            |&unit: &u32| json!({ "unit": unit, "name": catalogue.and_then(|catalogue| catalogue.units.name(unit)) });
+    fn describe_call(&self, OpenCall { id, event, call, names, frames }: &OpenCall) -> Value {
+        let source = |unit: &u32| json!({ "unit": unit, "name": names.get(unit) });
         json!({
             "id": id, "system": event.system, "system_name": self.systems.name(event.system),
             "frequency": event.frequency, "slot": event.slot,

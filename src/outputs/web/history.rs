@@ -111,7 +111,6 @@ fn read(file: &Path) -> Option<CallRecord> {
 
 /// What a call is searched by, and what is shown of it.
 fn describe(record: &CallRecord) -> (String, Value) {
-    let name = |source: &SourceEntry| [&source.tag, &source.tag_ota].into_iter().find(|name| !name.is_empty()).cloned();
     let mut seen = HashSet::new();
     let talkers: Vec<&SourceEntry> =
         record.sources.iter().filter(|source| source.src > 0 && seen.insert(source.src)).collect();
@@ -120,7 +119,7 @@ fn describe(record: &CallRecord) -> (String, Value) {
     let names = [&record.talkgroup_tag, &record.talkgroup_description, &record.talkgroup_group, &record.short_name]
         .map(String::as_str);
     let units: String =
-        talkers.iter().map(|source| format!(" {} {}", source.src, name(source).unwrap_or_default())).collect();
+        talkers.iter().map(|source| format!(" {} {}", source.src, source.name().unwrap_or_default())).collect();
     let call = json!({
         // trunk-recorder's older records have only whole seconds.
         "start_ms": record.start_time_ms.max(record.start_time.saturating_mul(1000)),
@@ -128,7 +127,7 @@ fn describe(record: &CallRecord) -> (String, Value) {
         "system_name": record.short_name, "frequency": (record.freq > 0).then_some(record.freq),
         "slot": (record.phase2_tdma == 1).then_some(record.tdma_slot),
         "talkgroup": record.talkgroup, "talkgroup_tag": record.talkgroup_tag, "unit_to_unit": record.unit_to_unit == 1,
-        "sources": talkers.iter().map(|source| json!({ "unit": source.src, "name": name(source) })).collect::<Value>(),
+        "sources": talkers.iter().map(|source| json!({ "unit": source.src, "name": source.name() })).collect::<Value>(),
         "encrypted": record.encrypted == 1, "emergency": record.emergency == 1,
     });
     (format!("{} {} {}{units}", record.talkgroup, names.join(" "), flags.join(" ")).to_lowercase(), call)

@@ -61,6 +61,10 @@ fn the_demo_uploads_each_clear_call_and_no_encrypted_one() {
     let sent: Vec<String> = server.requests().iter().map(|request| request.field("talkgroup").to_owned()).collect();
     assert_eq!(sent, clear.map(|call| call["talkgroup"].to_string()).collect::<Vec<_>>());
     assert!(!sent.is_empty() && calls.iter().any(|call| call["encrypted"] == true));
+
+    let fire = &server.requests()[sent.iter().position(|talkgroup| talkgroup == "101").unwrap()];
+    assert_eq!(fire.field("talkerAlias"), "Engine 1");
+    assert_eq!(serde_json::from_str::<Value>(fire.field("sources")).unwrap()[1]["tag"], "Engine 2");
 }
 
 #[test]
@@ -122,6 +126,7 @@ fn openmhz_gets_its_fields_and_its_refusals_are_told_from_its_faults() {
         ["api_key", "talkgroup_num", "freq", "call", "patch_list"].map(|field| requests[0].field(field)),
         [KEY, &calls[0]["talkgroup"].to_string(), &calls[0]["frequency"].to_string(), "encoded", "[]"]
     );
+    assert_eq!(serde_json::from_str::<Value>(requests[0].field("source_list")).unwrap()[0]["tag"], "Engine 1");
     assert!(requests[0].part("call").0.contains(".m4a\""));
 }
 
@@ -131,7 +136,7 @@ fn broadcastify_gets_the_record_and_then_the_audio() {
     let server = Mock::scripted(&[say(200, &format!("0 {}/audio?signature={KEY}\n", store.url))]);
     let calls = with_stand_in(&desk, &table("broadcastify", &server, "system = 42")).events("call");
     let (first, audio) = (&server.requests()[0], &store.requests()[1]);
-    assert_eq!(["apiKey", "systemId"].map(|field| first.field(field)), [KEY, "42"]);
+    assert_eq!(["apiKey", "systemId", "srcId_alias"].map(|field| first.field(field)), [KEY, "42", "Engine 1"]);
     assert_eq!(first.field("callDuration").parse().ok(), calls[0]["seconds"].as_f64());
     assert_eq!(serde_json::from_str::<Value>(first.field("metadata")).unwrap(), desk.json(&calls[0]["record"]));
     assert!(audio.head.starts_with("PUT /audio?") && audio.header("content-type") == "audio/aac");

@@ -14,7 +14,7 @@ use tokio::sync::mpsc;
 
 use super::Feed;
 use crate::{
-    outputs::report::{News, SystemNames},
+    outputs::report::{Names, News, SystemNames, TalkerNames},
     settings::{OutputSettings, Secret, SystemSettings, UNNAMED_SYSTEM, secret},
 };
 
@@ -30,6 +30,7 @@ pub(super) struct Publisher {
     /// The start of every topic.
     root: String,
     names: SystemNames,
+    talkers: TalkerNames,
     news: News,
     messages: Option<mpsc::Sender<Message>>,
     link: JoinHandle<bool>,
@@ -61,11 +62,21 @@ impl Publisher {
         let part = health.add(PartKind::Feed, &broker.to_string());
         let link = Link::new(broker, root.clone(), waiting, health.clone(), part.clone());
         let link = std::thread::spawn(move || runtime.block_on(link.run()));
-        Ok(Self { part, receiver, root, names, news: News::default(), messages: Some(messages), link, dropped: 0 })
+        Ok(Self {
+            part,
+            receiver,
+            root,
+            names,
+            talkers: TalkerNames::default(),
+            news: News::default(),
+            messages: Some(messages),
+            link,
+            dropped: 0,
+        })
     }
 
-    fn message(&self, event: &Event) -> Option<Message> {
-        let mut object = self.names.json(event)?;
+    fn message(&self, event: &Event, talkers: &Names) -> Option<Message> {
+        let mut object = self.names.json(event, talkers)?;
         let system = level(self.names.get(event.system).unwrap_or(UNNAMED_SYSTEM));
         let topic = format!("{}/{system}/{}", self.root, object["type"].as_str()?);
         object["receiver"] = self.receiver.as_str().into();
@@ -77,10 +88,11 @@ impl Publisher {
 impl Feed for Publisher {
     fn hear(&mut self, event: &Event) {
         self.names.hear(event);
+        let talkers = self.talkers.hear(event);
         if !self.news.is_news(event) {
             return;
         }
-        let (Some(message), Some(messages)) = (self.message(event), &self.messages) else { return };
+        let (Some(message), Some(messages)) = (self.message(event, &talkers), &self.messages) else { return };
 
         if messages.try_send(message).is_err() {
             self.dropped += 1;

@@ -16,11 +16,13 @@ const PAUSES: [u64; 4] = [0, 1, 4, 16];
 pub(super) fn send(to: &Destination, client: &Client, recording: &Recording) -> Result<(), Failure> {
     // Encoded first, since a call that has been announced is not asked of other receivers.
     let audio = recording.m4a()?;
-    let fields = [
+    let mut fields = vec![
         ("apiKey", to.key.reveal().to_owned()),
         ("systemId", to.system.clone()),
         ("callDuration", recording.seconds().to_string()),
     ];
+    fields.extend(recording.talker_name().map(|name| ("srcId_alias", name)));
+
     let record = json!(recording.record).to_string();
     let metadata = Attachment {
         field: "metadata",

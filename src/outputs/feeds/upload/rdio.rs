@@ -47,6 +47,7 @@ pub(super) fn send(to: &Destination, client: &Client, recording: &Recording) -> 
     ];
     fields.extend((record.freq > 0).then(|| ("frequency", record.freq.to_string())));
     fields.extend(talkers.get(0).map(|first| ("source", first["src"].to_string())));
+    fields.extend(recording.talker_name().map(|name| ("talkerAlias", name)));
     fields.retain(|(_, value)| !value.is_empty());
     let audio = Attachment { field: "audio", name: &name, media_type: "audio/wav", content: &recording.wav()? };
     let answer = client.post(&to.url, &fields, audio)?;

@@ -8,7 +8,7 @@ use std::{
 };
 
 use anyhow::{Context, Result};
-use p25flow_blocks::recorder::CallRecord;
+use p25flow_blocks::recorder::{CallRecord, SourceEntry};
 use serde_json::{Value, json};
 
 use super::Failure;
@@ -74,9 +74,21 @@ impl Recording {
         self.record.call_length_ms as f64 / 1000.0
     }
 
-    /// Each known talker, with where the turn begins in the audio.
+    fn known_talkers(&self) -> impl Iterator<Item = &SourceEntry> {
+        self.record.sources.iter().filter(|source| source.src >= 0)
+    }
+
+    /// Each known talker, with any name, and where the turn begins in the audio.
     pub(super) fn talkers(&self) -> Value {
-        let known = self.record.sources.iter().filter(|source| source.src >= 0);
-        known.map(|source| json!({ "pos": source.pos, "src": source.src })).collect()
+        let describe = |source: &SourceEntry| match source.name() {
+            Some(name) => json!({ "pos": source.pos, "src": source.src, "tag": name }),
+            None => json!({ "pos": source.pos, "src": source.src }),
+        };
+        self.known_talkers().map(describe).collect()
+    }
+
+    /// The name of the first known talker.
+    pub(super) fn talker_name(&self) -> Option<String> {
+        self.known_talkers().next()?.name().map(str::to_owned)
     }
 }
