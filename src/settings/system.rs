@@ -60,6 +60,9 @@ pub struct SystemSettings {
     /// Whether to record calls to one radio [default: true, or false with --allow]
     #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
     pub private_calls: Option<bool>,
+    /// Also follow data grants, where that costs no voice
+    #[arg(long)]
+    pub data: bool,
     /// Systems with the same name here are sites of one network, and record a call once between them.
     #[arg(skip)]
     pub network: Option<String>,
@@ -89,6 +92,7 @@ impl SystemSettings {
             allow: either(self.allow, file.allow),
             deny: either(self.deny, file.deny),
             private_calls: self.private_calls.or(file.private_calls),
+            data: self.data || file.data,
             ..file
         }
     }
@@ -120,6 +124,7 @@ impl SystemSettings {
         }
         plan.conventional = logged(self.listed_channels()?).iter().map(|listed| listed.channel).collect();
         plan.everything = self.is_everything;
+        plan.data = self.data;
         Ok(plan)
     }
 

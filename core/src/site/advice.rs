@@ -42,6 +42,8 @@ pub enum Advice {
     Fallback,
     /// A call was missed, because every radio was needed elsewhere.
     RadiosBusy,
+    /// A data channel at this frequency lies in no sampled band.
+    DataOutOfBand(u64),
 }
 
 /// Gathers advice until it is taken.
@@ -87,6 +89,12 @@ impl fmt::Display for Advice {
                 f,
                 "calls on {} MHz are outside the sampled band and are not recorded: move --center, raise --rate or \
                  add a radio",
+                hertz as f64 / 1e6
+            ),
+            Self::DataOutOfBand(hertz) => write!(
+                f,
+                "data on {} MHz is outside the sampled band, and no radio is tuned for data: move --center, raise \
+                 --rate or add a radio",
                 hertz as f64 / 1e6
             ),
             Self::NoBandPlan(band) => write!(

@@ -8,6 +8,7 @@ use super::{
     carriers::Carriers,
     claim::is_trunking,
     control_search::ControlSearch,
+    data_channels::DataChannels,
     fallback::Fallback,
     patch_report::PatchReport,
     tunings::{BEFORE_GRANT, LINGER, Role, Tuning},
@@ -31,6 +32,7 @@ pub struct Follower {
     carriers: Carriers,
     control: ControlSearch,
     voice: Voice,
+    data: DataChannels,
     fallback: Fallback,
     patches: PatchReport,
     adviser: Adviser,
@@ -45,6 +47,7 @@ impl Follower {
             carriers: Carriers::new(bands),
             control: ControlSearch::new(control, band_plans),
             voice: Voice::new(system),
+            data: DataChannels::default(),
             fallback: Fallback::default(),
             patches: PatchReport::default(),
             adviser: Adviser::default(),
@@ -59,6 +62,11 @@ impl Follower {
     /// Says which calls are worth tuning a radio for, and count as missed if none receives them.
     pub fn set_priorities(&mut self, priorities: Priorities) {
         self.voice.priorities = priorities;
+    }
+
+    /// Says whether data grants are followed too, where that costs no voice. At first they are not.
+    pub fn set_follows_data(&mut self, follows: bool) {
+        self.data.is_wanted = follows;
     }
 
     /// The carriers to receive now, each under a number of its own.
@@ -128,6 +136,7 @@ impl Follower {
     pub fn close(&mut self, number: u64, now: Time, output: &mut Vec<Event>) {
         self.control.close(number, self.carriers.is_leaving(number));
         let Some(tuning) = self.carriers.close(number, now) else { return };
+        self.data.close(&tuning, now, &mut self.carriers);
 
         let (voice, around) = self.voice();
         voice.close(tuning.frequency, now, &around, output);
@@ -155,6 +164,8 @@ impl Follower {
         let mut changes = Vec::new();
         self.site.advance(now, &mut changes);
         self.apply(now, changes, output);
+
+        self.data.advance(now, &self.site, &mut self.carriers, &mut self.adviser);
 
         self.adviser.tell(self.control.advance(now, &self.site, &self.carriers));
         self.follow_fallback(now);
@@ -189,9 +200,11 @@ impl Follower {
         }
 
         let is_trusted = self.tunings().get(&number).is_some_and(|tuning| tuning.role == Role::Trusted);
-        if is_trusted && !is_trunking(event) {
+        if is_trusted && !is_trunking(event) && !self.data.is_repeat(frequency, event) {
+            let first = output.len();
             let (voice, mut around) = self.voice();
             voice.hear(number, event, &mut around, output);
+            self.data.hear(number, &output[first..], &mut self.carriers);
             self.calibrate(number, event);
         }
     }
@@ -212,6 +225,7 @@ impl Follower {
         let Heard::Message { message, certain: true, .. } = &event.heard else { return };
         let mut changes = Vec::new();
         self.site.hear(event.time, message, &mut changes);
+        self.data.hear_control(event.time, message);
 
         // It may change nothing, if the site announced this channel before moving to it.
         let is_status = matches!(message, Message::NetworkStatus { .. } | Message::RfssStatus { .. });

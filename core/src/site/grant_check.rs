@@ -80,7 +80,7 @@ impl GrantCheck {
         self.named_granted |= self.targets.contains(&target) && time + EARLIEST_NAMING >= self.first_grant;
     }
 
-    fn is_granted(&self) -> bool {
+    pub(super) fn is_granted(&self) -> bool {
         self.targets[0] != 0
     }
 

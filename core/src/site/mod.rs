@@ -28,6 +28,7 @@ mod claim;
 mod control_channel;
 mod control_search;
 mod conventional;
+mod data_channels;
 mod everything;
 mod fallback;
 mod follower;

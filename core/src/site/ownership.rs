@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use super::{Grant, Site, address::differ, leases::Leases, turn::Turn};
+use super::{Grant, Site, address::differ, data_channels::is_data, leases::Leases, turn::Turn};
 use crate::stream::{Event, Heard, Identity, Time};
 
 /// How long events wait for a grant.
@@ -68,7 +68,7 @@ impl Ownership {
         if is_foreign {
             return;
         }
-        if matches!(event.heard, Heard::Nac(_) | Heard::Identity(..)) {
+        if matches!(event.heard, Heard::Nac(_) | Heard::Identity(..)) || is_data(event) {
             return output.push(*event);
         }
 

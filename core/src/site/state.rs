@@ -111,6 +111,10 @@ impl Site {
         Address { wacn: self.wacn.get(), system: self.system.get(), place: self.place.get() }
     }
 
+    pub(super) fn frequency_of(&self, channel: Channel) -> Option<u64> {
+        self.bands.frequency(channel)
+    }
+
     pub(super) fn nac(&self) -> Option<u16> {
         self.nac.get()
     }

@@ -144,6 +144,11 @@ impl Tunings {
         self.add(tuning);
     }
 
+    /// Lets `frequency` be received again from before it was closed.
+    pub(super) fn forget_closing(&mut self, frequency: u64) {
+        self.closed.remove(&frequency);
+    }
+
     /// Forgets a carrier whose reception stopped at `now`. Returns it, if it was trusted.
     pub(super) fn close(&mut self, number: u64, now: Time) -> Option<Tuning> {
         self.closed.retain(|_, stopped| *stopped + BEFORE_GRANT * 8 > now);

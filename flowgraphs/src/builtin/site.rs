@@ -128,6 +128,7 @@ fn site_follower(setup: &mut Setup) -> Result<SiteFollower> {
         plan.conventional.push(ConventionalChannel::new(frequency.on_the_air()?.round() as u64, None));
     }
     plan.everything = setup.get("everything")?;
+    plan.data = setup.get("data")?;
     let systems = setup.context.systems.clone().unwrap_or(vec![plan]);
 
     let receiver = CarrierReceiver::new(setup)?;
@@ -166,6 +167,7 @@ pub(super) fn types() -> Vec<BlockType> {
             .parameter("conventional", Vec::<Hertz>::new(), "Channels that have no control channel.")
             .optional::<PathBuf>("channels", "A CSV file of such channels, each with the NAC that is wanted.")
             .parameter("everything", false, "Also find and follow every other site and conventional channel.")
+            .parameter("data", false, "Also follow data grants, where that costs no voice.")
             .optional::<PathBuf>("band_plan", "A CSV file of band plans, to use in place of those announced.")
             .optional::<PathBuf>(
                 "receiver",

@@ -17,6 +17,8 @@ pub struct SystemPlan {
     pub conventional: Vec<ConventionalChannel>,
     /// Whether to find every other system in the band too. They are numbered after all the plans.
     pub everything: bool,
+    /// Whether to follow data grants too: its own, and with `everything` those of the sites that are found.
+    pub data: bool,
 }
 
 impl SystemPlan {

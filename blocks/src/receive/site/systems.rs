@@ -37,6 +37,8 @@ pub(super) struct Systems {
     bands: Vec<Band>,
     receivers: Receivers,
     phases: PhaseWatch,
+    /// Whether the sites that are found follow data grants.
+    found_follow_data: bool,
     /// The seed with which the receiver is tried.
     identity: Identity,
 }
@@ -85,6 +87,7 @@ impl Systems {
             bands: bands.to_vec(),
             receivers: Receivers { chain, antennas: None },
             phases: PhaseWatch::default(),
+            found_follow_data: plans.iter().any(|plan| plan.everything && plan.data),
             identity: SiteLayout::default().identity,
         })
     }
@@ -130,6 +133,9 @@ impl Systems {
             system.watcher.advance(band, &self.histories, output);
             system.next_turn = 0;
             found.extend(system.watcher.take_new());
+        }
+        for follower in found.iter_mut().filter_map(|watcher| watcher.follower()) {
+            follower.set_follows_data(self.found_follow_data);
         }
         self.systems.extend(found.into_iter().map(System::new));
 

@@ -24,7 +24,8 @@ pub(super) struct Trunked {
 impl Trunked {
     /// A watcher whose events are marked as those of system `number`.
     pub(super) fn new(number: u8, plan: &SystemPlan, bands: &[Band]) -> Result<Self> {
-        let follower = Follower::new(number, &plan.control, &plan.band_plans, bands);
+        let mut follower = Follower::new(number, &plan.control, &plan.band_plans, bands);
+        follower.set_follows_data(plan.data);
         if let Some(&first) = plan.control.first() {
             ensure!(
                 plan.control.iter().any(|&frequency| follower.band_of(frequency).is_some()),
