@@ -14,6 +14,7 @@ use crate::{
     lock::lock,
     outputs::{
         Output, feeds, listen,
+        pcap::{Capture, Clock},
         report::{Printer, Summary},
         web::Dashboard,
     },
@@ -46,6 +47,11 @@ impl Session {
         Some(self.graph.text(recorder, "out").unwrap_or("calls").into())
     }
 
+    fn capture_clock(&self) -> Clock {
+        let start = self.context.inputs.values().find_map(|input| input.description.start);
+        if self.live { Clock::Wall } else { Clock::Since(start.unwrap_or_else(chrono::Utc::now)) }
+    }
+
     /// Runs the receiver to the end of its input, or until it is interrupted.
     pub fn run(mut self, registry: &Registry) -> Result<Summary> {
         self.graph.check(registry)?;
@@ -72,6 +78,9 @@ impl Session {
 
         let mut outputs = listen::outputs(&self.output, &catalogues, self.live)?;
         outputs.push(feeds::output(&self.output, &self.systems, folder.as_deref(), monitor)?);
+        if let Some(path) = &self.output.pcap {
+            outputs.push(Box::new(Capture::open(path, self.capture_clock())?));
+        }
 
         // Last, since it outstays the input.
         if let Some(dashboard) = Dashboard::start(&self.output, &self.graph, catalogues, folder.as_deref(), monitor)? {

@@ -3,6 +3,7 @@
 pub mod feeds;
 pub mod listen;
 mod output;
+pub mod pcap;
 pub mod report;
 pub mod web;
 

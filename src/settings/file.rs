@@ -82,6 +82,7 @@ impl Settings {
             paths.extend(&mut system.units);
             paths.extend(&mut system.band_plan);
         }
+        paths.extend(&mut self.output.pcap);
         if let Some(Destination::Path(pipe)) = &mut self.output.listen {
             paths.push(pipe);
         }

@@ -1,5 +1,7 @@
 //! Where a run's events go.
 
+use std::path::PathBuf;
+
 use clap::Args;
 use serde::{Deserialize, Serialize};
 
@@ -19,6 +21,9 @@ pub struct OutputSettings {
     /// Also print every block, PDU, message and voice frame
     #[arg(long)]
     pub frames: bool,
+    /// Write the IP datagrams of packet data to this file, for Wireshark
+    #[arg(long, value_name = "FILE")]
+    pub pcap: Option<PathBuf>,
     /// Send one call at a time as 8 kHz 16-bit PCM to - (standard output), udp://HOST:PORT, or a named pipe
     #[arg(long, value_name = "WHERE")]
     pub listen: Option<Destination>,
@@ -60,6 +65,7 @@ impl OutputSettings {
         Self {
             json: self.json || file.json,
             frames: self.frames || file.frames,
+            pcap: self.pcap.or(file.pcap),
             listen: self.listen.or(file.listen),
             play: self.play || file.play,
             web: self.web.or(file.web),
