@@ -70,6 +70,9 @@ pub struct Args {
     /// The site's voice carriers
     #[arg(long, default_value_t = 4, help_heading = "Site", value_parser = clap::value_parser!(u16).range(..=255))]
     carriers: u16,
+    /// Give the site a data call every 20 s
+    #[arg(long, help_heading = "Site")]
+    data: bool,
     /// The site's sample rate
     #[arg(long, value_name = "HZ", default_value = "2.4M", help_heading = "Site")]
     rate: Hertz,
@@ -88,6 +91,7 @@ pub fn run(args: Args, registry: &Registry) -> Result<()> {
     let monitor = Monitor::default();
     process::stop_on_signals(monitor.clone())?;
     let Signal::Carrier(mode) = args.signal else { return site(&args, &monitor) };
+    ensure!(!args.data, "--data is for a site");
     ensure!(args.seconds <= LONGEST_CARRIER, "--seconds may be at most {LONGEST_CARRIER} for one carrier");
     ensure!(
         args.rate.0 == SiteLayout::default().rate || args.rate.0 == 48e3,
@@ -140,6 +144,7 @@ fn site(args: &Args, monitor: &Monitor) -> Result<()> {
     (layout.rate, layout.center, layout.carriers) = (args.rate.0, args.center.0 as u64, args.carriers.into());
     (layout.length, layout.ebn0_db) = (Some(Time::from_seconds(args.seconds)), args.ebn0.unwrap_or(layout.ebn0_db));
     (layout.identity, layout.seed) = (args.identity, args.seed.into());
+    layout.data = args.data;
     let mut site = BusySite::new(layout)?;
     let mut writer = SampleWriter::create(&args.file, layout.rate, Some(args.center.0))?;
     let (bar, mut samples) = (terminal::progress_bar(Time::from_seconds(args.seconds).0), Vec::new());

@@ -6,6 +6,7 @@ mod changing_band;
 mod command;
 mod compose;
 mod conventional;
+mod data;
 mod decode;
 mod everyday;
 mod everything;

@@ -68,7 +68,7 @@ impl Framer {
         }
     }
 
-    fn send(&mut self, unit: DataUnit, body: impl IntoIterator<Item = Dibit>, output: &mut Vec<Dibit>) {
+    pub(crate) fn send(&mut self, unit: DataUnit, body: impl IntoIterator<Item = Dibit>, output: &mut Vec<Dibit>) {
         let nid = Nid { nac: self.nac, unit }.encode();
         let mut dibits: Vec<Dibit> = SyncWord::FRAME.dibits().chain(dibits_of(nid, 32)).chain(body).collect();
         dibits.resize(dibits.len().next_multiple_of(STATUS_PERIOD - 1), 0);

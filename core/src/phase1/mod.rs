@@ -13,4 +13,4 @@ pub use data_unit::DataUnit;
 pub use deinterleaver::Deinterleaver;
 pub use framer::Framer;
 pub use packet::PacketHeader;
-pub(crate) use packet::open_block;
+pub(crate) use packet::{encode_blocks, open_block};

@@ -6,7 +6,7 @@ use num_complex::Complex32;
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
-use super::{BandMixer, aliases::with_aliases, conversation, signal};
+use super::{BandMixer, aliases::with_aliases, conversation, data_call, signal};
 use crate::{
     dsp::{Modulator, RateError, channel::Noise},
     messages::{BandPlan, Channel, Message, ServiceOptions},
@@ -39,12 +39,23 @@ pub struct SiteLayout {
     pub identity: Identity,
     /// Decides the noise, the levels and the pauses.
     pub seed: u64,
+    /// Whether there is a data call every 20 s, on a carrier between the control channel and the first for voice.
+    pub data: bool,
 }
 
 impl Default for SiteLayout {
     fn default() -> Self {
         let identity = Identity { wacn: 0xBEE00, system: 0x3A7, nac: 0x3A1 };
-        Self { rate: 2.4e6, center: 852_000_000, carriers: 4, length: None, ebn0_db: 18.0, identity, seed: 1 }
+        Self {
+            rate: 2.4e6,
+            center: 852_000_000,
+            carriers: 4,
+            length: None,
+            ebn0_db: 18.0,
+            identity,
+            seed: 1,
+            data: false,
+        }
     }
 }
 
@@ -53,6 +64,10 @@ impl SiteLayout {
     pub fn frequency(&self, index: usize) -> u64 {
         let step = self.step();
         self.center + index as u64 * step - (self.carriers as u64 * step / 2).next_multiple_of(SPACING) + SPACING
+    }
+
+    fn data_frequency(&self) -> u64 {
+        self.frequency(0) + self.step() / 2 / SPACING * SPACING
     }
 
     fn step(&self) -> u64 {
@@ -78,6 +93,7 @@ pub struct BusySite {
     grants: VecDeque<Message>,
     /// When each voice carrier is next used.
     due: Vec<Time>,
+    data_due: Time,
     calls: usize,
     /// Scales the sum of all carriers and the noise well inside ±1.
     gain: f32,
@@ -87,7 +103,8 @@ impl BusySite {
     /// A site laid out like this.
     pub fn new(layout: SiteLayout) -> Result<Self, RateError> {
         let mixer = BandMixer::new(layout.rate)?;
-        if layout.step() == 0 || (layout.center as f64) < layout.rate {
+        let least_step = if layout.data { 2 * SPACING } else { SPACING };
+        if layout.step() < least_step || (layout.center as f64) < layout.rate {
             return Err(RateError::Crowded { carriers: layout.carriers, rate: layout.rate });
         }
         let mut rng = Pcg64Mcg::seed_from_u64(layout.seed);
@@ -102,6 +119,7 @@ impl BusySite {
             broadcasts: 0,
             grants: VecDeque::new(),
             due: (0..layout.carriers).map(|_| Time::from_seconds(rng.random_range(0.5..1.5))).collect(),
+            data_due: Time::from_millis(2000),
             calls: 0,
             gain: gain as f32,
             rng,
@@ -128,6 +146,9 @@ impl BusySite {
                     self.start_calls(carrier);
                 }
             }
+            if self.layout.data && self.data_due < self.control_time {
+                self.start_data_call();
+            }
             self.send_control_unit();
         }
         let mut clean = Vec::new();
@@ -135,8 +156,8 @@ impl BusySite {
         self.noise.process(&clean, output);
     }
 
-    fn add(&mut self, index: usize, start: Time, samples: Vec<Complex32>, level: f32) {
-        let (offset, gain) = (self.layout.frequency(index) as i64 - self.layout.center as i64, level * self.gain);
+    fn add(&mut self, frequency: u64, start: Time, samples: Vec<Complex32>, level: f32) {
+        let (offset, gain) = (frequency as i64 - self.layout.center as i64, level * self.gain);
         self.mixer.add(offset, start, samples.into_iter().map(|sample| sample * gain));
     }
 
@@ -175,8 +196,20 @@ impl BusySite {
             self.grants.extend(grants.repeat(2));
             let level = 10f32.powf(self.rng.random_range(0.0..0.5));
             let events = with_aliases(events, self.layout.identity);
-            self.add(carrier + 1, self.control_time, signal(events, modulation, self.layout.identity), level);
+            self.add(frequency, self.control_time, signal(events, modulation, self.layout.identity), level);
         }
+    }
+
+    fn start_data_call(&mut self) {
+        self.data_due += data_call::INTERVAL;
+        if self.layout.length.is_some_and(|length| self.control_time + data_call::DURATION > length) {
+            return;
+        }
+
+        let frequency = self.layout.data_frequency();
+        let channel = self.layout.plan(1).channel(frequency, 0).unwrap_or_default();
+        self.grants.extend([data_call::grant(channel); 3]);
+        self.add(frequency, self.control_time, data_call::signal(self.layout.identity.nac), 2.0);
     }
 
     fn next_broadcast(&mut self) -> Message {
@@ -215,7 +248,7 @@ impl BusySite {
         let (mut dibits, mut samples) = (Vec::new(), Vec::new());
         self.framer.process(&blocks, &mut dibits);
         self.modulator.process(&dibits, &mut samples);
-        self.add(0, Time(0), samples, 2.0);
+        self.add(self.layout.frequency(0), Time(0), samples, 2.0);
         self.control_time += CONTROL_UNIT;
     }
 }

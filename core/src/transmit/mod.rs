@@ -2,6 +2,7 @@
 
 mod aliases;
 mod busy_site;
+mod data_call;
 mod mixer;
 mod phrases;
 mod talk;
