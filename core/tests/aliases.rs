@@ -58,6 +58,10 @@ fn real_aliases_are_read_and_written_as_they_were_sent() {
     let crio = alias(0x164, 200_062, "CRIO 0062");
     assert_eq!(assembled(&mac(PHASE_2)), [crio]);
     assert_eq!(crio.messages(Phase::Two, 0x4EF0, 0), mac(PHASE_2));
+
+    let another = "9190110BCD02010026BEE004A403151724 959011012436C4C022EC902A9943EDAA69 \
+                   95901102298FAA77683FAE000000000000";
+    assert_eq!(assembled(&mac(another)), [alias(0x4A4, 202_007, "201 EMS B")]);
 }
 
 #[test]
