@@ -3,8 +3,9 @@
 
 use p25flow_core::{
     messages::{AliasAssembler, MacKind, MacPdu, Message},
+    parser::Parser,
     site::Site,
-    stream::Time,
+    stream::{Codeword, SignallingField, SignallingWord, Stage, Time, Word},
 };
 
 /// Asks `message` for its meanings, and for its form on every carrier.
@@ -21,10 +22,26 @@ fn exercise(message: &Message) {
     MacPdu::encode(MacKind::Active, 7, &[*message], 21);
 }
 
+/// `octets` as decoded words of each kind that may hold part of a message, for the parser to join.
+fn as_words(time: Time, octets: &[u8]) -> [Codeword; 4] {
+    let fields = [SignallingField::LinkControl, SignallingField::Facch, SignallingField::Sacch, SignallingField::Lcch];
+    fields.map(|field| {
+        let mut word = SignallingWord::new(field, []);
+        word.octets = octets.iter().copied().take(21).collect();
+        word.certain = true;
+
+        let slot = (field != SignallingField::LinkControl).then_some(u8::from(field == SignallingField::Lcch));
+        Codeword::new(time, slot, Word::Signalling(word))
+    })
+}
+
 libfuzzer_sys::fuzz_target!(|words: Vec<(u16, Vec<u8>)>| {
     let (mut site, mut aliases, mut time) = (Site::new(&[]), AliasAssembler::default(), Time(0));
+    let mut parser = Parser::new(None);
     for (millis, octets) in words {
         time += Time::from_millis(millis.into());
+        parser.process(&as_words(time, &octets), &mut Vec::new());
+
         let whole = [
             octets.first_chunk().map(Message::from_tsbk),
             octets.first_chunk().map(Message::from_inbound_tsbk),
