@@ -4,6 +4,7 @@
 
 mod blocks;
 mod board;
+mod files;
 mod guard;
 mod history;
 mod metrics;

@@ -1,4 +1,4 @@
-//! The page and the API. docs/dashboard.md describes them.
+//! The page and the API. docs/api.md describes them.
 
 use std::sync::Arc;
 
@@ -13,7 +13,7 @@ use axum::{
 use serde::Deserialize;
 use tower_http::services::ServeFile;
 
-use super::{metrics, shared::Shared, socket};
+use super::{files::FILES, metrics, shared::Shared, socket};
 use crate::lock::lock;
 
 const MOST_CLIENTS: usize = 64;
@@ -21,24 +21,6 @@ const MOST_CALLS: u32 = 500;
 /// Nothing but the page's own files may run or load, whatever a name off the air holds.
 const POLICY: &str =
     "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
-
-macro_rules! page {
-    ($($name:literal),*) => { [$(($name, include_str!(concat!("page/", $name)))),*] };
-}
-
-const FILES: &[(&str, &str)] = &page![
-    "index.html",
-    "style.css",
-    "main.js",
-    "dom.js",
-    "format.js",
-    "health.js",
-    "history.js",
-    "listen.js",
-    "panels.js",
-    "plots.js",
-    "radios.js"
-];
 
 type Context = State<Arc<Shared>>;
 
