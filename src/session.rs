@@ -85,6 +85,7 @@ impl Session {
         // Last, since it outstays the input.
         if let Some(dashboard) = Dashboard::start(&self.output, &self.graph, catalogues, folder.as_deref(), monitor)? {
             self.context.on_built = Some(Box::new(dashboard.on_built()));
+            dashboard.keep_directory(self.context.radios.clone());
             outputs.push(Box::new(dashboard));
         }
 

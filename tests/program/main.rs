@@ -38,6 +38,8 @@ mod trunk;
 mod tunable;
 mod vocoder_fec;
 mod web;
+mod web_history;
+mod web_lists;
 mod wide_site;
 #[cfg(feature = "zeromq")]
 mod zeromq;

@@ -10,7 +10,7 @@ use serde_json::Value;
 
 use crate::harness::*;
 
-const UPGRADE: &str = "Connection: Upgrade\r\nUpgrade: websocket\r\nSec-WebSocket-Version: 13\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n";
+pub const UPGRADE: &str = "Connection: Upgrade\r\nUpgrade: websocket\r\nSec-WebSocket-Version: 13\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n";
 
 pub struct Server {
     pub child: Child,
@@ -32,7 +32,7 @@ impl Server {
     }
 
     /// Sends a request with these further header lines, and the right Host unless they have one.
-    fn open(&self, path: &str, headers: &str) -> TcpStream {
+    pub fn open(&self, path: &str, headers: &str) -> TcpStream {
         let mut stream = TcpStream::connect(&self.host).unwrap();
         let host = if headers.contains("Host:") { String::new() } else { format!("Host: {}\r\n", self.host) };
         let close = if headers.contains("Upgrade") { "" } else { "Connection: close\r\n" };
@@ -40,7 +40,7 @@ impl Server {
         stream
     }
 
-    fn status(&self, path: &str, headers: &str) -> u16 {
+    pub fn status(&self, path: &str, headers: &str) -> u16 {
         read_until(&mut self.open(path, headers), "\r\n")[9..12].parse().unwrap()
     }
 
@@ -55,7 +55,7 @@ impl Server {
         serde_json::from_slice(&self.body(path, "")).unwrap()
     }
 
-    fn calls(&self, query: &str) -> Vec<Value> {
+    pub fn calls(&self, query: &str) -> Vec<Value> {
         self.json(&format!("/api/calls?{query}")).as_array().unwrap().clone()
     }
 

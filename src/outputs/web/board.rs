@@ -6,7 +6,10 @@ use p25flow_blocks::recorder::Catalogue;
 use p25flow_core::stream::{Call, ChannelId, Event, Heard, Signal, SignallingKind, Time};
 use serde_json::{Value, json};
 
-use super::systems::Systems;
+use super::{
+    rates::{Count, Rates},
+    systems::Systems,
+};
 use crate::outputs::report::{Names, TalkerNames, json::rounded};
 
 /// What a rate keeps of its past at each tick: about three seconds' worth.
@@ -43,6 +46,8 @@ struct Carrier {
     now: Time,
     errors: Share,
     control_messages: Share,
+    /// The control messages since its last tick.
+    lately: Count,
     last_control: Option<Time>,
     last_locked: Option<Time>,
     /// When its last tick came. A pipe that has stopped sends none, so its carriers' own time stands still.
@@ -91,6 +96,7 @@ pub struct Board {
     talkers: TalkerNames,
     started: u32,
     totals: Totals,
+    rates: Rates,
     ended: bool,
 }
 
@@ -101,6 +107,14 @@ impl Board {
 
     pub fn end(&mut self) {
         self.ended = true;
+    }
+
+    pub fn systems(&self) -> &Systems {
+        &self.systems
+    }
+
+    pub fn rates(&self) -> &Rates {
+        &self.rates
     }
 
     /// The number and the talkgroup of the call that is open on `channel`.
@@ -117,6 +131,7 @@ impl Board {
             Heard::SystemFound(_) => {
                 self.carriers.retain(|&(system, _), _| system != event.system);
                 self.calls.retain(|_, open| open.event.system != event.system);
+                self.rates.forget(event.system);
             }
             Heard::Missed { .. } => self.totals.missed_calls += 1,
             Heard::CallActive(call) => {
@@ -154,6 +169,9 @@ impl Board {
             Heard::Tick(signal) => {
                 let carrier = self.carriers.entry(key).or_default();
                 carrier.signal = signal;
+                if carrier.ticked.is_some() {
+                    carrier.lately.seconds = (event.time.seconds() - carrier.now.seconds()) as f32;
+                }
                 carrier.now = event.time;
                 carrier.ticked = Some(Instant::now());
                 if signal.modulation.is_some() {
@@ -161,6 +179,7 @@ impl Board {
                 }
                 carrier.errors.fade();
                 carrier.control_messages.fade();
+                self.note_rate(key);
             }
             _ => {
                 let Some(carrier) = self.carriers.get_mut(&key) else { return };
@@ -168,16 +187,32 @@ impl Board {
                 match event.heard {
                     Heard::Tsbk(_) | Heard::Message { via: SignallingKind::Lcch | SignallingKind::Packet, .. } => {
                         carrier.control_messages.add(1, 1);
-                        (carrier.last_control, self.totals.control_messages) =
-                            (Some(event.time), self.totals.control_messages + 1);
+                        carrier.lately.decoded += 1;
+                        carrier.last_control = Some(event.time);
+                        self.totals.control_messages += 1;
                     }
                     Heard::Damaged(SignallingKind::Tsbk | SignallingKind::Lcch) => {
                         carrier.control_messages.add(0, 1);
+                        carrier.lately.damaged += 1;
                         self.totals.damaged_control_messages += 1;
                     }
                     _ => {}
                 }
             }
+        }
+    }
+
+    /// Adds to the day's rates what a carrier has had since its last tick, if it is its system's control channel.
+    fn note_rate(&mut self, key: (u8, Option<u64>)) {
+        let Some(carrier) = self.carriers.get_mut(&key) else { return };
+        let lately = std::mem::take(&mut carrier.lately);
+        let Some(last_control) = carrier.last_control else { return };
+
+        // One that has fallen silent counts until another takes its place.
+        let is_control = carrier.is_control();
+        let mut of_system = self.carriers.range((key.0, None)..=(key.0, Some(u64::MAX)));
+        if is_control || of_system.all(|(_, other)| other.last_control <= Some(last_control)) {
+            self.rates.add(key, lately);
         }
     }
 

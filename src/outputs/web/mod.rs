@@ -2,32 +2,43 @@
 //!
 //! The receiver only updates the [`Board`] and hands things to queues that never fill; all else is on other threads.
 
+mod archive;
+mod archive_routes;
 mod blocks;
 mod board;
+mod directory;
 mod files;
 mod guard;
 mod history;
 mod metrics;
 mod plots;
+mod query;
+mod rates;
 mod routes;
 mod shared;
 mod socket;
 mod systems;
+mod words;
 
 use std::{
     net::{SocketAddr, TcpListener, ToSocketAddrs},
     path::Path,
-    sync::{Arc, Mutex, mpsc},
+    sync::{Arc, Mutex, OnceLock},
     time::Duration,
 };
 
 use anyhow::{Context, Result};
-use axum::extract::ws::Message;
+use archive::Archive;
+use axum::{Router, extract::ws::Message};
 use blocks::Diagram;
 use board::Board;
 use guard::Guard;
 use history::History;
-use p25flow_blocks::{recorder::Catalogue, runtime::Monitor};
+pub use history::HistoryNotices;
+use p25flow_blocks::{
+    recorder::{Catalogue, RadioRegister},
+    runtime::Monitor,
+};
 use p25flow_core::stream::{Event, Heard, Speech};
 use p25flow_flowgraphs::{Graph, StreamInfo};
 use plots::{Band, Plots};
@@ -43,6 +54,8 @@ use crate::{
 
 /// Messages that a client may fall behind by before it misses some: about a second of a busy site.
 const BACKLOG: usize = 2048;
+/// Requests that read the disk at once. More wait their turn, rather than take cores and memory from the receiver.
+const MOST_READERS: usize = 4;
 
 fn resolve(address: &str) -> Result<SocketAddr> {
     let whole = if address.parse::<u16>().is_ok() { format!("127.0.0.1:{address}") } else { address.to_owned() };
@@ -53,8 +66,6 @@ fn resolve(address: &str) -> Result<SocketAddr> {
 /// The receiver's end of the dashboard.
 pub struct Dashboard {
     shared: Arc<Shared>,
-    /// The records of calls that are still to be indexed.
-    records: mpsc::Sender<String>,
 }
 
 impl Dashboard {
@@ -75,24 +86,39 @@ impl Dashboard {
         let address = listener.local_addr()?;
 
         let diagram = Diagram::new(graph)?;
+        let (history, indexer) = History::open(folder)?;
         let shared = Arc::new(Shared {
             board: Mutex::new(Board::new(catalogues)),
             plots: Arc::new(Mutex::new(Plots::new(&diagram))),
-            history: Mutex::new(History::open(folder)?),
+            latest_samples: Mutex::default(),
+            archive: Arc::new(Archive::new(history)),
             clients: broadcast::channel(BACKLOG).0,
             monitor: monitor.clone(),
             diagram,
             guard,
         });
 
-        let (records, unindexed) = mpsc::channel();
-        let indexer = shared.clone();
-        std::thread::spawn(move || index(&indexer, &unindexed));
-        serve(listener, shared.clone())?;
+        if let Some(indexer) = indexer {
+            let shared = shared.clone();
+            std::thread::spawn(move || indexer.run(|| shared.tell_clients(&json!({ "type": "history" }))));
+        }
+        serve(listener, routes::router(shared.clone()), socket::publish(shared.clone()))?;
 
         let query = if shared.guard.has_token() { "?token=… (add your token)" } else { "" };
         tracing::info!("dashboard at http://{address}/{query}");
-        Ok(Some(Self { shared, records }))
+        Ok(Some(Self { shared }))
+    }
+
+    /// What is to be told of calls that are saved or deleted with no event to say so.
+    #[allow(dead_code)]
+    pub fn history_notices(&self) -> HistoryNotices {
+        self.shared.archive.history.notices().clone()
+    }
+
+    /// Starts to keep the lists of talkgroups and radios, with the `register` that the recorder will put there.
+    pub fn keep_directory(&self, register: Arc<OnceLock<RadioRegister>>) {
+        let shared = self.shared.clone();
+        std::thread::spawn(move || shared.archive.keep(|| lock(&shared.board).systems().lists(), &register));
     }
 
     /// What is to be told of each block's stream as the block is made.
@@ -110,14 +136,15 @@ impl Dashboard {
     }
 }
 
-/// Answers requests on a thread of its own.
-fn serve(listener: TcpListener, shared: Arc<Shared>) -> Result<()> {
+/// Answers requests on a thread of its own, where `publish` also runs.
+fn serve(listener: TcpListener, router: Router, publish: impl Future<Output = ()> + Send + 'static) -> Result<()> {
     listener.set_nonblocking(true)?;
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+    let runtime =
+        tokio::runtime::Builder::new_current_thread().max_blocking_threads(MOST_READERS).enable_all().build()?;
 
     let server = async {
-        tokio::spawn(socket::publish(shared.clone()));
-        axum::serve(tokio::net::TcpListener::from_std(listener)?, routes::router(shared)).await
+        tokio::spawn(publish);
+        axum::serve(tokio::net::TcpListener::from_std(listener)?, router).await
     };
     std::thread::spawn(move || {
         if let Err(error) = runtime.block_on(server) {
@@ -125,17 +152,6 @@ fn serve(listener: TcpListener, shared: Arc<Shared>) -> Result<()> {
         }
     });
     Ok(())
-}
-
-/// Brings the index up to date with the folder, then adds each call as it is saved.
-fn index(shared: &Shared, records: &mpsc::Receiver<String>) {
-    let warn = |error: anyhow::Error| tracing::warn!("the dashboard's history is incomplete: {error:#}");
-    history::catch_up(&shared.history).unwrap_or_else(warn);
-    shared.tell_clients(&json!({ "type": "history" }));
-    for record in records {
-        lock(&shared.history).add(&[Path::new(&record).to_owned()]).unwrap_or_else(warn);
-        shared.tell_clients(&json!({ "type": "history" }));
-    }
 }
 
 impl Output for Dashboard {
@@ -148,7 +164,7 @@ impl Output for Dashboard {
             match &event.heard {
                 Heard::Call(call) => {
                     if let Some(record) = call.record {
-                        _ = self.records.send(record.to_string());
+                        self.shared.archive.history.notices().saved(&*record);
                     }
                 }
                 &Heard::Radio { radio, center, rate, ppm } => {

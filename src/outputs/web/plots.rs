@@ -10,7 +10,7 @@ use futuresdr::num_complex::Complex32;
 use p25flow_blocks::runtime::Probe;
 use p25flow_core::stream::{Symbols, Waveform};
 use p25flow_flowgraphs::StreamInfo;
-use rustfft::Fft;
+use rustfft::{Fft, FftPlanner};
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -20,6 +20,7 @@ use crate::{lock::lock, outputs::report::json::rounded};
 pub const BINS: usize = 1024;
 /// Spectra averaged in each line of the waterfall.
 const AVERAGED: usize = 8;
+const FINE_BINS: usize = BINS * AVERAGED;
 /// Points drawn for each symbol of an eye diagram, and the symbols drawn.
 const EYE_POINTS: usize = 8;
 const EYE_SYMBOLS: usize = 64;
@@ -137,7 +138,7 @@ impl Fresh {
         let channel = |(frequency, [before, after]): (_, &[Option<Box<Symbols>>; 2])| json!({ "frequency": frequency, "before": points(before), "after": points(after), "eye": before.as_deref().map(eye) });
         let channels: Vec<Value> = self.runs.iter().map(channel).collect();
 
-        let spectrum_if_due = |samples: &Vec<Complex32>| (samples.len() >= BINS).then(|| Self::spectrum(samples, fft));
+        let spectrum_if_due = |samples: &Vec<Complex32>| (samples.len() >= BINS).then(|| spectrum(samples, fft));
         let spectra: Vec<Option<Vec<i16>>> = self.samples.iter().map(spectrum_if_due).collect();
 
         let has_news = spectra.iter().any(Option::is_some) || !channels.is_empty();
@@ -145,22 +146,42 @@ impl Fresh {
             .then(|| json!({ "type": "plots", "spectrum": spectra.first(), "spectra": spectra, "channels": channels }))
     }
 
-    /// Decibels from full scale, from the bottom of the band to the top.
-    fn spectrum(samples: &[Complex32], fft: &dyn Fft<f32>) -> Vec<i16> {
-        let mut powers = [0.0; BINS];
-        let pieces = samples.chunks_exact(BINS);
-        let scale = 4.0 / (pieces.len() * BINS * BINS) as f32;
-        for piece in pieces {
-            let hann = |(index, sample): (usize, &Complex32)| {
-                sample * (std::f32::consts::PI * index as f32 / BINS as f32).sin().powi(2)
-            };
-            let mut bins: Vec<Complex32> = piece.iter().enumerate().map(hann).collect();
-            fft.process(&mut bins);
-            powers.iter_mut().zip(bins).for_each(|(power, bin)| *power += bin.norm_sqr() * scale);
+    /// Puts each radio's samples in place of its `latest`, if there are enough for a spectrum.
+    pub fn update(self, latest: &mut Vec<Vec<Complex32>>) {
+        latest.resize_with(latest.len().max(self.samples.len()), Vec::new);
+
+        for (latest, samples) in latest.iter_mut().zip(self.samples) {
+            if samples.len() >= BINS {
+                *latest = samples;
+            }
         }
-        powers.rotate_left(BINS / 2);
-        powers.iter().map(|power| (10.0 * power.max(1e-20).log10()).round() as i16).collect()
     }
+}
+
+/// The spectrum of one radio's gathered `samples`, in [`FINE_BINS`] bins.
+pub fn fine_spectrum(samples: &[Complex32]) -> Vec<i16> {
+    spectrum(samples, &*FftPlanner::new().plan_fft_forward(FINE_BINS))
+}
+
+/// Decibels from full scale, from the bottom of the band to the top. Too few samples for `fft` are padded.
+fn spectrum(samples: &[Complex32], fft: &dyn Fft<f32>) -> Vec<i16> {
+    let length = fft.len().min(samples.len());
+    let pieces = samples.chunks_exact(length);
+    let scale = 4.0 / (pieces.len() * length * length) as f32;
+    let hann = |(index, sample): (usize, &Complex32)| {
+        sample * (std::f32::consts::PI * index as f32 / length as f32).sin().powi(2)
+    };
+
+    let mut powers = vec![0.0; fft.len()];
+    for piece in pieces {
+        let mut bins: Vec<Complex32> = piece.iter().enumerate().map(hann).collect();
+        bins.resize(fft.len(), Complex32::default());
+        fft.process(&mut bins);
+        powers.iter_mut().zip(bins).for_each(|(power, bin)| *power += bin.norm_sqr() * scale);
+    }
+
+    powers.rotate_left(fft.len() / 2);
+    powers.iter().map(|power| (10.0 * power.max(1e-20).log10()).round() as i16).collect()
 }
 
 fn hundredths(value: f32) -> i16 {

@@ -4,20 +4,25 @@ use std::sync::Arc;
 
 use axum::{
     Json, Router,
-    extract::{Path, Query, Request, State, WebSocketUpgrade},
+    extract::{Query, Request, State, WebSocketUpgrade},
     http::{HeaderValue, StatusCode, header},
     middleware::{self, Next},
     response::{IntoResponse, Response},
     routing::get,
 };
-use serde::Deserialize;
-use tower_http::services::ServeFile;
+use serde_json::json;
 
-use super::{files::FILES, metrics, shared::Shared, socket};
+use super::{
+    archive_routes,
+    files::FILES,
+    metrics, plots,
+    query::{Keys, Refusal},
+    shared::Shared,
+    socket,
+};
 use crate::lock::lock;
 
 const MOST_CLIENTS: usize = 64;
-const MOST_CALLS: u32 = 500;
 /// Nothing but the page's own files may run or load, whatever a name off the air holds.
 const POLICY: &str =
     "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
@@ -36,8 +41,9 @@ pub(super) fn router(shared: Arc<Shared>) -> Router {
     }
     router
         .route("/api/status", get(async |State(shared): Context| Json(shared.status())))
-        .route("/api/calls", get(calls))
-        .route("/api/calls/{id}/audio", get(audio))
+        .merge(archive_routes::router(shared.archive.clone()))
+        .route("/api/control", get(control))
+        .route("/api/spectrum", get(spectrum))
         .route("/api/live", get(live))
         .route("/metrics", get(async |State(shared): Context| metrics::render(&shared.status())))
         .layer(middleware::from_fn_with_state(shared.clone(), guarded))
@@ -59,34 +65,20 @@ async fn guarded(State(shared): Context, request: Request, next: Next) -> Respon
     response
 }
 
-#[derive(Deserialize)]
-struct Search {
-    #[serde(default)]
-    q: String,
-    before: Option<i64>,
-    limit: Option<u32>,
+async fn control(State(shared): Context) -> Response {
+    // A copy, so that the receiver does not wait for the report.
+    let rates = lock(&shared.board).rates().clone();
+    let name = |system| lock(&shared.board).systems().name(system).map(str::to_owned);
+
+    Json(rates.report(name)).into_response()
 }
 
-async fn calls(State(shared): Context, Query(search): Query<Search>) -> Response {
-    let find =
-        move || lock(&shared.history).search(&search.q, search.before, search.limit.unwrap_or(50).min(MOST_CALLS));
-    match tokio::task::spawn_blocking(find).await.map_err(Into::into).flatten() {
-        Ok(calls) => Json(calls).into_response(),
-        Err(error) => (
-            StatusCode::INTERNAL_SERVER_ERROR,
-            format!("the index cannot be read; delete it to have it made again: {error}\n"),
-        )
-            .into_response(),
-    }
-}
+async fn spectrum(State(shared): Context, Query(keys): Query<Keys>) -> Result<Response, Refusal> {
+    let radio: usize = keys.get("radio")?.unwrap_or(0);
+    let samples = lock(&shared.latest_samples).get(radio).cloned();
 
-async fn audio(State(shared): Context, Path(id): Path<i64>, request: Request) -> Response {
-    match tokio::task::spawn_blocking(move || lock(&shared.history).audio(id)).await {
-        Ok(Some(file)) => {
-            ServeFile::new(file).try_call(request).await.map_err(|_| StatusCode::NOT_FOUND).into_response()
-        }
-        _ => StatusCode::NOT_FOUND.into_response(),
-    }
+    let levels = samples.filter(|samples| !samples.is_empty()).map(|samples| plots::fine_spectrum(&samples));
+    Ok(Json(json!({ "levels": levels })).into_response())
 }
 
 async fn live(State(shared): Context, upgrade: WebSocketUpgrade) -> Response {

@@ -3,17 +3,20 @@
 use std::sync::{Arc, Mutex};
 
 use axum::extract::ws::Message;
+use futuresdr::num_complex::Complex32;
 use p25flow_blocks::runtime::Monitor;
 use serde_json::{Value, json};
 use tokio::sync::broadcast;
 
-use super::{blocks::Diagram, board::Board, guard::Guard, history::History, plots::Plots};
+use super::{archive::Archive, blocks::Diagram, board::Board, guard::Guard, plots::Plots};
 use crate::lock::lock;
 
 pub(super) struct Shared {
     pub(super) board: Mutex<Board>,
     pub(super) plots: Arc<Mutex<Plots>>,
-    pub(super) history: Mutex<History>,
+    /// By radio, what its last spectrum was made from, while a client watches.
+    pub(super) latest_samples: Mutex<Vec<Vec<Complex32>>>,
+    pub(super) archive: Arc<Archive>,
     pub(super) diagram: Diagram,
     pub(super) monitor: Monitor,
     pub(super) guard: Guard,

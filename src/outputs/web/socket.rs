@@ -24,11 +24,13 @@ pub(super) async fn publish(shared: Arc<Shared>) {
         if watched != (shared.clients.receiver_count() > 0) {
             watched = !watched;
             shared.monitor.set_probe(watched.then(|| Box::new(Gatherer(shared.plots.clone())) as _));
+            lock(&shared.latest_samples).clear();
         }
         if watched {
             let fresh = lock(&shared.plots).take();
             let status = round.is_multiple_of(PLOTS_PER_STATUS).then(|| shared.status());
             fresh.to_json(&*fft).iter().chain(&status).for_each(|message| shared.tell_clients(message));
+            fresh.update(&mut lock(&shared.latest_samples));
         }
     }
 }

@@ -10,6 +10,8 @@ use p25flow_core::{
 };
 use serde_json::{Value, json};
 
+use super::directory::SystemLists;
+
 struct System {
     site: Site,
     found: Option<FoundSystem>,
@@ -83,6 +85,14 @@ impl Systems {
             Some(found) => Some(&found.name),
             None => self.catalogue(system)?.name.as_deref(),
         }
+    }
+
+    /// The lists of each system that was named or has been heard.
+    pub fn lists(&self) -> Vec<SystemLists> {
+        let is_known = |number: &u8| usize::from(*number) < self.catalogues.len() || self.heard.contains_key(number);
+
+        let lists = |number| SystemLists::new(number, self.name(number).unwrap_or_default(), self.catalogue(number));
+        (0..=u8::MAX).filter(is_known).map(lists).collect()
     }
 
     /// The frequencies of a system's conventional channels.
