@@ -2,7 +2,10 @@
 
 use std::{
     collections::{BTreeMap, BTreeSet},
-    sync::Arc,
+    sync::{
+        Arc, Mutex, PoisonError,
+        atomic::{AtomicU64, Ordering},
+    },
 };
 
 use p25flow_core::stream::Call;
@@ -10,6 +13,18 @@ use p25flow_core::stream::Call;
 use crate::text::{ListedChannel, Talkgroup, Talkgroups, UnitNames};
 
 /// The names in one system, and which of its calls are wanted.
+///
+/// Its lists can be replaced during a run. Keep a clone, change that, and [publish](Self::publish) it:
+///
+/// ```
+/// let mut kept = p25flow_blocks::recorder::Catalogue::default();
+/// let mut in_use = kept.clone();
+///
+/// kept.deny.insert(101);
+/// kept.publish();
+/// in_use.refresh();
+/// assert!(in_use.deny.contains(&101));
+/// ```
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Catalogue {
@@ -27,9 +42,40 @@ pub struct Catalogue {
     pub deny: BTreeSet<u32>,
     /// Whether calls to one radio are recorded. If this does not say, they are unless `allow` lists talkgroups.
     pub private_calls: Option<bool>,
+    /// Shared with its clones.
+    published: Arc<Published>,
+    /// Which of the published editions it has.
+    edition: u64,
+}
+
+#[derive(Debug, Default)]
+struct Published {
+    edition: AtomicU64,
+    latest: Mutex<Option<Catalogue>>,
 }
 
 impl Catalogue {
+    /// Offers all that it has but its name to its clones. Those in a recorder and a site follower take it up.
+    pub fn publish(&self) {
+        // A copy that shared `published` would keep it alive for ever.
+        let copy = Self { published: Arc::default(), ..self.clone() };
+        *self.published.latest.lock().unwrap_or_else(PoisonError::into_inner) = Some(copy);
+        self.published.edition.fetch_add(1, Ordering::Release);
+    }
+
+    /// Takes up what a clone has last [published](Self::publish). With nothing new, it costs one atomic load.
+    pub fn refresh(&mut self) {
+        let edition = self.published.edition.load(Ordering::Acquire);
+        if edition == self.edition {
+            return;
+        }
+
+        let latest = self.published.latest.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        if let Some(latest) = latest {
+            *self = Self { name: self.name.take(), published: self.published.clone(), edition, ..latest };
+        }
+    }
+
     /// Adds conventional channels. Of two on one frequency, the first stands.
     pub fn add_channels(&mut self, channels: impl IntoIterator<Item = ListedChannel>) {
         for listed in channels {

@@ -96,6 +96,11 @@ impl Folder {
         self.found.get(&system).or(self.systems.get(usize::from(system))).unwrap_or(&self.unnamed)
     }
 
+    /// Takes up any lists that have been replaced.
+    pub(super) fn refresh_catalogues(&mut self) {
+        self.systems.iter_mut().chain(self.found.values_mut()).for_each(Catalogue::refresh);
+    }
+
     /// Those of the systems that the user named.
     pub(super) fn catalogues(&self) -> &[Catalogue] {
         &self.systems

@@ -191,6 +191,7 @@ impl Stage for CallWriter {
 
     fn process(&mut self, input: &[Event], output: &mut Vec<Event>) {
         self.health();
+        self.folder.refresh_catalogues();
         for event in input {
             let news = self.watcher.hear(event);
             if self.take(output.push_mut(*event)) {

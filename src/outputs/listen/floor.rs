@@ -31,6 +31,7 @@ impl Floor {
         match &event.heard {
             Heard::Tick(signal) if *signal != Signal::default() => self.now = self.now.max(event.time),
             Heard::CallActive(call) => {
+                self.catalogues.iter_mut().for_each(Catalogue::refresh);
                 let entry =
                     self.catalogues.get(usize::from(event.system)).and_then(|catalogue| catalogue.talkgroup(call));
                 self.ranks.insert(channel, (!call.emergency, entry.map_or(i32::MAX, |entry| entry.priority)));

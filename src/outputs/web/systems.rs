@@ -41,6 +41,10 @@ impl Systems {
     }
 
     pub fn hear(&mut self, event: &Event) {
+        if matches!(event.heard, Heard::Tick(_)) {
+            self.catalogues.iter_mut().for_each(Catalogue::refresh);
+        }
+
         // A voted call is timed by the voter's clock, and a radio belongs to no system.
         if event.vote.is_some() || matches!(event.heard, Heard::Radio { .. }) {
             return;

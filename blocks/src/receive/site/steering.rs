@@ -1,5 +1,7 @@
 //! Tuning the radios as the planner says, and telling the followers where each one is.
 
+use std::sync::{Mutex, PoisonError};
+
 use p25flow_core::{
     site::{Band, Follower, Needs, Planner, Priorities},
     stream::{Call, Event, Heard, Time},
@@ -120,7 +122,11 @@ impl Steering {
 
 /// Ranks a system's calls as its `catalogue` does.
 pub(super) fn priorities(catalogue: Catalogue) -> Priorities {
+    let catalogue = Mutex::new(catalogue);
     Priorities::new(move |call: &Call| {
+        let mut catalogue = catalogue.lock().unwrap_or_else(PoisonError::into_inner);
+        catalogue.refresh();
+
         let priority = catalogue.talkgroup(call).map_or(1, |talkgroup| talkgroup.priority);
         catalogue.allows(call).then_some(priority)
     })
