@@ -1,84 +1,62 @@
-// Keeps the connection to the receiver, and hands what it sends to the parts of the page.
+// Starts the page, and hands what the receiver sends to the view that is shown.
 
-import { onPress } from "./dom.js";
-import { channelKey, nameSystems } from "./format.js";
+import { connect } from "./connection.js";
+import { flowgraphView } from "./flowgraph.js";
 import { showHeadline, showHealth } from "./health.js";
-import { refreshHistory } from "./history.js";
-import { hear, showCalls } from "./listen.js";
-import { showBlocks, showChannels, showSites } from "./panels.js";
-import { drawScopes } from "./plots.js";
-import { drawRadios, showRadios } from "./radios.js";
+import { historyView } from "./history/view.js";
+import { followCalls, hear } from "./listen.js";
+import { radiosView } from "./lists/radios.js";
+import { talkgroupsView } from "./lists/talkgroups.js";
+import { liveView } from "./live/view.js";
+import { noteChange } from "./remote.js";
+import { currentView, go, startRouter } from "./router.js";
 
-/** @type {Status} */
-let status = { type: "status", ended: false, radios: [], channels: [], calls: [], sites: [], blocks: [], health: { state: "ok", parts: [] } };
-let chosen = "";
-/** @type {ChannelPlots[]} */
-let runs = [];
+/** @type {Status | null} */
+let status = null;
 
-/** @type {() => Channel | undefined} */
-const selected = () => status.channels.find((channel) => channelKey(channel) === chosen) ?? status.channels.find((channel) => channel.control) ?? status.channels[0];
+/** @param {Status} latest */
+function takeStatus(latest) {
+  status = latest;
+  followCalls(status.calls);
+  if (document.hidden) return;
 
-/** @returns {void} */
-function showStatus() {
-  nameSystems(status.sites.length > 1);
-  showRadios(status.radios);
-  showChannels(status, selected());
-  showCalls(status.calls);
-  showSites(status.sites);
-  showBlocks(status.blocks);
+  showHealth(status);
+  currentView().status(status);
+}
+
+/** @param {Message} message */
+function takeMessage(message) {
+  if (message.type === "status") takeStatus(message);
+  else if (message.type === "history") noteChange();
+  else if (message.type === "plots" && status && !document.hidden) currentView().plots?.(message, status);
+}
+
+function showLoss() {
+  followCalls([]);
+  showHeadline("Not connected; trying again", "failed");
+  if (status && currentView() === liveView) liveView.status({ ...status, calls: [], channels: [] });
 }
 
 /**
- * @param {Plots} plots
- * @returns {void}
+ * Presses or enters the control that has this key as its `aria-keyshortcuts`.
+ * @param {KeyboardEvent} event
  */
-function showPlots({ spectra, channels }) {
-  drawRadios(spectra, status);
-  // A control channel that a search found is plotted under the frequency first guessed for it.
-  const wanted = selected()?.frequency ?? 0;
-  /** @type {(plots: ChannelPlots) => number} */
-  const distance = (plots) => (plots.frequency === null ? 0 : Math.abs(plots.frequency - wanted));
-  const [nearest] = channels.filter((plots) => distance(plots) < (selected()?.control ? 3e5 : 1)).sort((a, b) => distance(a) - distance(b));
-  if (nearest) runs = [...runs.filter((run) => run.frequency === nearest.frequency).slice(-2), nearest];
-  else if (!selected()?.modulation) runs = [];
-  drawScopes(runs);
-}
+function useShortcut(event) {
+  const isTyping = event.target instanceof Element && event.target.matches("select, input:not([type=checkbox])");
+  if (isTyping || event.ctrlKey || event.metaKey || event.altKey) return;
 
-/** @returns {void} */
-function connect() {
-  const socket = new WebSocket(new URL("api/live", location.href.replace(/^http/, "ws")));
-  socket.binaryType = "arraybuffer";
-  socket.addEventListener("open", refreshHistory);
-  socket.addEventListener("close", () => {
-    showHeadline("Not connected; trying again", "failed");
-    showCalls([]);
-    setTimeout(connect, 1500);
-  });
-  socket.addEventListener("message", ({ data }) => {
-    if (data instanceof ArrayBuffer) return hear(data);
-    /** @type {Status | Plots | { type: "history" }} */
-    const message = JSON.parse(data);
-    if (message.type === "history") refreshHistory();
-    else if (message.type === "plots" && !document.hidden) showPlots(message);
-    else if (message.type === "status") {
-      status = message;
-      showHealth(status);
-      showStatus();
-    }
-  });
-}
+  const selector = `[aria-keyshortcuts="${CSS.escape(event.key.toLowerCase())}"]`;
+  const find = () => document.querySelector(`:is(header, footer, .view:not([hidden])) ${selector}`);
+  // A view with no search of its own uses History's.
+  if (event.key === "/" && !find()) go("#/history");
 
-onPress("channels", (key) => {
-  chosen = key;
-  showChannels(status, selected());
-});
-document.addEventListener("keydown", (event) => {
-  if (event.target instanceof HTMLInputElement || event.ctrlKey || event.metaKey || event.altKey) return;
-  const target = document.querySelector(`[aria-keyshortcuts="${CSS.escape(event.key.toLowerCase())}"]`);
+  const target = find();
   if (!(target instanceof HTMLElement)) return;
   event.preventDefault();
   if (target instanceof HTMLInputElement) target.focus();
   else target.click();
-});
-showStatus();
-connect();
+}
+
+document.addEventListener("keydown", useShortcut);
+startRouter({ live: liveView, history: historyView, talkgroups: talkgroupsView, radios: radiosView, flowgraph: flowgraphView });
+connect({ opened: noteChange, lost: showLoss, voice: hear, message: takeMessage });

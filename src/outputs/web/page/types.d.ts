@@ -1,4 +1,4 @@
-/** What the API sends. docs/dashboard.md describes it. */
+// What the API sends, which docs/api.md describes, and what a view is.
 
 interface Talker { unit: number; name: string | null }
 
@@ -33,6 +33,10 @@ interface Channel {
   frequency_error: number | null;
 }
 
+interface BandPlan { band: number; base: number; spacing: number; slots: number }
+
+interface Neighbour { rfss: number; site: number; frequency: number | null }
+
 interface Site {
   system: number;
   found: boolean;
@@ -49,8 +53,8 @@ interface Site {
     site: number | null;
     control_channel: number | null;
     secondary_control_channels: number[];
-    band_plans: { band: number; base: number; spacing: number; slots: number }[];
-    neighbours: { rfss: number; site: number; frequency: number | null }[];
+    band_plans: BandPlan[];
+    neighbours: Neighbour[];
     patches: { supergroup: number; members: number[] }[];
   };
 }
@@ -80,3 +84,60 @@ interface Status {
 interface ChannelPlots { frequency: number | null; before: number[] | null; after: number[] | null; eye: number[] | null }
 
 interface Plots { type: "plots"; spectra: (number[] | null)[]; channels: ChannelPlots[] }
+
+type Message = Status | Plots | { type: "history" };
+
+interface ControlDay {
+  from_ms: number;
+  step_ms: number;
+  channels: {
+    system: number;
+    system_name: string | null;
+    frequency: number | null;
+    decoded: (number | null)[];
+    rate: (number | null)[];
+  }[];
+}
+
+interface Choices { systems: { name: string | null }[]; frequencies: { frequency: number | null }[] }
+
+/** A talkgroup or a radio. */
+interface Entry {
+  system_name: string | null;
+  name: string | null;
+  calls: number;
+  seconds: number;
+  encrypted_share: number | null;
+  last_heard_ms: number | null;
+  activity: number[];
+}
+
+interface ActivityTimes { activity_from_ms: number; activity_step_ms: number }
+
+interface Listing<T> { total: number; rows: T[] }
+
+interface Talkgroup extends Entry { talkgroup: number; description: string | null; category: string | null; affiliated: number }
+
+interface Position { latitude: number; longitude: number; time_ms: number }
+
+interface Unit extends Entry {
+  unit: number;
+  alias: string | null;
+  talkgroup: number | null;
+  talkgroup_name: string | null;
+  position: Position | null;
+}
+
+interface UnitPosition extends Position { system_name: string | null; unit: number; name: string | null; talkgroup: number | null }
+
+/** The parameters of an address or a request. */
+type Query = Record<string, string | number | null | undefined>;
+
+/** One of the page's views. Only the one that is shown is called. */
+interface View {
+  /** Its address has changed; `isArrival` if another view was shown before. */
+  enter?(query: URLSearchParams, isArrival: boolean): void;
+  /** Several times a second, while the receiver is connected and the page can be seen. */
+  status(status: Status): void;
+  plots?(plots: Plots, status: Status): void;
+}
