@@ -2,7 +2,7 @@
 
 use std::{
     sync::{Mutex, OnceLock},
-    time::{Duration, Instant},
+    time::Duration,
 };
 
 use anyhow::Result;
@@ -14,10 +14,9 @@ use super::{
 };
 use crate::lock::lock;
 
-/// The keeper rests this many times as long as it worked, within these bounds.
-const REST: u32 = 300;
-const SHORTEST_REST: Duration = Duration::from_millis(500);
-const LONGEST_REST: Duration = Duration::from_secs(15);
+/// The register is copied each time, so a large one is read less often: every 10 s at its limit.
+const REST: Duration = Duration::from_millis(500);
+const REST_PER_RADIO: Duration = Duration::from_micros(190);
 
 pub(super) struct Archive {
     pub(super) history: History,
@@ -42,12 +41,11 @@ impl Archive {
     pub(super) fn keep(&self, lists: impl Fn() -> Vec<SystemLists>, register: &OnceLock<RadioRegister>) {
         let mut keeper = Keeper::default();
         loop {
-            let began = Instant::now();
             keeper.refresh(&self.directory, &lists(), register.get());
             // A request that meets the same error reports it.
             _ = self.consult(|_, _| Ok(()));
 
-            std::thread::sleep((began.elapsed() * REST).clamp(SHORTEST_REST, LONGEST_REST));
+            std::thread::sleep(REST + REST_PER_RADIO * keeper.radios() as u32);
         }
     }
 }

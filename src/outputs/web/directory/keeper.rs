@@ -20,6 +20,12 @@ pub struct Keeper {
 }
 
 impl Keeper {
+    /// How many radios the register had the last time.
+    pub fn radios(&self) -> usize {
+        self.known.len()
+    }
+
+    /// Gives `directory` these `lists`, and what has changed in the `register`.
     pub fn refresh(&mut self, directory: &Mutex<Directory>, lists: &[SystemLists], register: Option<&RadioRegister>) {
         lock(directory).rename(lists);
 
