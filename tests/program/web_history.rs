@@ -207,14 +207,22 @@ fn copy_folder(from: &Path, to: &Path) {
 }
 
 #[test]
-fn a_folder_with_an_index_of_version_1_gives_the_calls_that_it_gave_then() {
-    let desk = Desk::new();
-    copy_folder(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/history_v1"), &desk.path(""));
-    let then = desk.json(&json!("api_calls.json"));
+fn a_folder_with_an_index_of_any_version_gives_the_calls_that_it_gave_then() {
+    let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures");
 
-    let server = serve(&desk, IDLE, 4);
-    assert_eq!(server.json("/api/calls"), then);
-    assert_eq!(server.body(then[1]["audio"].as_str().unwrap(), "Range: bytes=8-11\r\n"), b"WAVE");
-    assert_eq!(server.json("/api/talkgroups")["total"], 4);
-    server.stop();
+    for version in [1, 2] {
+        let desk = Desk::new();
+        copy_folder(&fixtures.join("history_v1"), &desk.path(""));
+        if version == 2 {
+            std::fs::remove_file(desk.path("calls/.p25flow-index.sqlite-wal")).unwrap();
+            std::fs::copy(fixtures.join("history_v2.sqlite"), desk.path("calls/.p25flow-index.sqlite")).unwrap();
+        }
+        let then = desk.json(&json!("api_calls.json"));
+
+        let server = serve(&desk, IDLE, 4);
+        assert_eq!(server.json("/api/calls"), then);
+        assert_eq!(server.body(then[1]["audio"].as_str().unwrap(), "Range: bytes=8-11\r\n"), b"WAVE");
+        assert_eq!(server.json("/api/talkgroups")["total"], 4);
+        server.stop();
+    }
 }

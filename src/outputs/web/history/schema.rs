@@ -14,7 +14,8 @@ const VERSION: i32 = 2;
 const TABLES: &str = "
     CREATE TABLE IF NOT EXISTS calls (
         id INTEGER UNIQUE, start INTEGER, millis INTEGER, encrypted INTEGER, page INTEGER, path TEXT, shown TEXT);
-    CREATE TABLE IF NOT EXISTS sieve (page INTEGER PRIMARY KEY, labels BLOB, places BLOB);
+    CREATE TABLE IF NOT EXISTS sieve (page INTEGER PRIMARY KEY, labels BLOB);
+    CREATE TABLE IF NOT EXISTS places (page INTEGER PRIMARY KEY, places BLOB);
     CREATE TABLE IF NOT EXISTS labels (
         id INTEGER PRIMARY KEY, words TEXT,
         kind INTEGER, number INTEGER, system TEXT, name TEXT, detail TEXT, category TEXT,
@@ -48,7 +49,7 @@ fn open_if_current(folder: &Path) -> rusqlite::Result<Option<Connection>> {
     }
 
     index.execute_batch(WRITING)?;
-    index.query_row("SELECT changes FROM state", [], |_| Ok(()))?;
+    index.query_row("SELECT changes, (SELECT max(page) FROM places) FROM state", [], |_| Ok(()))?;
     Ok(Some(index))
 }
 
@@ -65,10 +66,12 @@ pub fn make_again(folder: &Path) -> Result<Connection> {
 }
 
 pub fn open_to_read(folder: &Path) -> Result<Connection> {
-    Ok(Connection::open_with_flags(
-        folder.join(FILE),
-        OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_NO_MUTEX,
-    )?)
+    let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_NO_MUTEX;
+    let index = Connection::open_with_flags(folder.join(FILE), flags)?;
+
+    // A request reads most pages once, so a larger cache only costs the time to fill it.
+    index.execute_batch("PRAGMA cache_size = 32")?;
+    Ok(index)
 }
 
 /// An index in memory, with no calls.

@@ -108,7 +108,7 @@ impl Reader<'_> {
     }
 
     fn conditions(&self, search: &Search) -> Result<Conditions> {
-        let mut conditions = Conditions::default();
+        let mut conditions = Conditions::new(&self.index)?;
 
         if let Some(system) = &search.system {
             let query = format!("SELECT id, {} FROM labels WHERE kind = ? AND system = ?", conditions.add());

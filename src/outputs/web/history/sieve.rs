@@ -1,8 +1,8 @@
 //! The ids of every call's labels, packed by the hour in which it started.
 //!
 //! An index for each filter is quick until two common values are asked for that never meet, or part of a word that
-//! thousands of names share. A call takes about 40 bytes here, so that even a search which finds nothing can afford
-//! to look at all of them.
+//! thousands of names share. A call's labels take about 25 bytes, so that even a search which finds nothing can afford
+//! to look at all of them. Which calls they belong to is kept apart, and read only where something is found.
 
 use std::ops::{ControlFlow, RangeInclusive};
 
@@ -12,8 +12,8 @@ use rusqlite::{Connection, OptionalExtension, params};
 pub const HOUR_MS: i64 = 3_600_000;
 /// A page's number is its hour, shifted by this, plus its place within that hour.
 const HOUR_SHIFT: u32 = 20;
-/// So many fit in one of SQLite's pages, which is then all that a new call rewrites.
-const PAGE_CALLS: usize = 90;
+/// Several pages of so many fit in one of SQLite's, which is then well filled.
+const PAGE_CALLS: usize = 48;
 const PLACE_BYTES: usize = 16;
 
 /// Where a call stands in the order of time.
@@ -36,7 +36,8 @@ pub struct Page {
 impl Page {
     /// The page with this number, which is empty if none is stored.
     pub fn load(index: &Connection, number: i64) -> Result<Self> {
-        let mut select = index.prepare_cached("SELECT labels, places FROM sieve WHERE page = ?")?;
+        let mut select =
+            index.prepare_cached("SELECT labels, places FROM sieve JOIN places USING (page) WHERE page = ?")?;
         let stored = select.query_row([number], |row| Ok(Self { number, labels: row.get(0)?, places: row.get(1)? }));
         Ok(stored.optional()?.unwrap_or(Self { number, ..Self::default() }))
     }
@@ -57,15 +58,12 @@ impl Page {
     pub fn save(&self, index: &Connection) -> Result<()> {
         if self.places.is_empty() {
             index.prepare_cached("DELETE FROM sieve WHERE page = ?")?.execute([self.number])?;
+            index.prepare_cached("DELETE FROM places WHERE page = ?")?.execute([self.number])?;
         } else {
-            let mut replace = index.prepare_cached("REPLACE INTO sieve VALUES (?, ?, ?)")?;
-            replace.execute(params![self.number, self.labels, self.places])?;
+            index.prepare_cached("REPLACE INTO sieve VALUES (?, ?)")?.execute(params![self.number, self.labels])?;
+            index.prepare_cached("REPLACE INTO places VALUES (?, ?)")?.execute(params![self.number, self.places])?;
         }
         Ok(())
-    }
-
-    pub fn hour(&self) -> i64 {
-        self.number >> HOUR_SHIFT
     }
 
     pub fn push(&mut self, place: Place, labels: &[u32]) {
@@ -107,31 +105,63 @@ impl Page {
             id: i64::from_le_bytes(*bytes.last_chunk()?),
         })
     }
+}
 
-    /// Tells `visit` of each call whose labels' `marks` together are `wanted`.
-    ///
-    /// A search spends its time in this loop, which calls no function so as to be quick in a debug build too.
-    fn sift(&self, marks: &[u16], wanted: u16, mut visit: impl FnMut(usize)) {
+/// What a scan sees of a [`Page`].
+///
+/// Requests spend their time in the loops over these, which call no function so as to be quick in a debug build too.
+pub struct Glimpse<'a> {
+    pub number: i64,
+    pub hour: i64,
+    labels: &'a [u8],
+}
+
+impl Glimpse<'_> {
+    /// Which of its calls have labels whose `marks` together are `wanted`.
+    fn sift(&self, marks: &[u16], wanted: u16) -> Vec<usize> {
+        let mut calls = Vec::new();
         let known = marks.len();
-        let mut rest = self.labels.as_slice();
+        let mut rest = self.labels;
         let mut call = 0;
         let mut met = 0;
 
         while let [a, b, c, d, tail @ ..] = rest {
             rest = tail;
             let label = *a as usize | (*b as usize) << 8 | (*c as usize) << 16 | (*d as usize) << 24;
-
-            if label == 0 {
-                if met == wanted {
-                    visit(call);
-                }
-                call += 1;
-                met = 0;
-            } else if label < known {
+            if label < known {
                 met |= marks[label];
+            }
+            if met == wanted && label == 0 {
+                calls.push(call);
+            }
+
+            // Arithmetic, since a branch at the end of each call cannot be predicted.
+            call += (label == 0) as usize;
+            met *= (label != 0) as u16;
+        }
+        calls
+    }
+
+    /// Tells `count` of the list that each of its labels is in, if any.
+    fn tally(&self, list_of: &[Option<u16>], mut count: impl FnMut(u16)) {
+        let known = list_of.len();
+        let mut rest = self.labels;
+
+        while let [a, b, c, d, tail @ ..] = rest {
+            rest = tail;
+            let label = *a as usize | (*b as usize) << 8 | (*c as usize) << 16 | (*d as usize) << 24;
+            if label < known
+                && let Some(list) = list_of[label]
+            {
+                count(list);
             }
         }
     }
+}
+
+/// The length of a table that has a place for every label.
+fn label_places(index: &Connection) -> Result<usize> {
+    Ok(index.query_row("SELECT ifnull(max(id), 0) + 1 FROM labels", [], |row| row.get(0))?)
 }
 
 fn pages_of(hours: &RangeInclusive<i64>) -> (i64, i64) {
@@ -146,16 +176,17 @@ pub fn scan(
     index: &Connection,
     hours: RangeInclusive<i64>,
     oldest_first: bool,
-    mut visit: impl FnMut(&Page) -> ControlFlow<()>,
+    mut visit: impl FnMut(Glimpse) -> Result<ControlFlow<()>>,
 ) -> Result<()> {
     let order = if oldest_first { "ASC" } else { "DESC" };
-    let query = format!("SELECT page, labels, places FROM sieve WHERE page BETWEEN ? AND ? ORDER BY page {order}");
+    let query = format!("SELECT page, labels FROM sieve WHERE page BETWEEN ? AND ? ORDER BY page {order}");
     let mut select = index.prepare(&query)?;
 
     let mut rows = select.query(pages_of(&hours))?;
     while let Some(row) = rows.next()? {
-        let page = Page { number: row.get(0)?, labels: row.get(1)?, places: row.get(2)? };
-        if visit(&page).is_break() {
+        let number = row.get(0)?;
+        let page = Glimpse { number, hour: number >> HOUR_SHIFT, labels: row.get_ref(1)?.as_blob()? };
+        if visit(page)?.is_break() {
             break;
         }
     }
@@ -163,7 +194,6 @@ pub fn scan(
 }
 
 /// Up to 16 conditions, each of which a call meets by bearing any of some labels.
-#[derive(Default)]
 pub struct Conditions {
     /// By label, a bit for each condition that it meets.
     marks: Vec<u16>,
@@ -171,6 +201,11 @@ pub struct Conditions {
 }
 
 impl Conditions {
+    /// No conditions yet, on the labels of `index`.
+    pub fn new(index: &Connection) -> Result<Self> {
+        Ok(Self { marks: vec![0; label_places(index)?], all: 0 })
+    }
+
     /// Adds a condition that no label meets yet, and gives its bit.
     pub fn add(&mut self) -> u16 {
         let bit = self.all + 1;
@@ -180,11 +215,9 @@ impl Conditions {
 
     /// Notes that `label` meets the conditions with these `bits`.
     pub fn mark(&mut self, label: u32, bits: u16) {
-        let label = label as usize;
-        if self.marks.len() <= label {
-            self.marks.resize(label + 1, 0);
+        if let Some(marks) = self.marks.get_mut(label as usize) {
+            *marks |= bits;
         }
-        self.marks[label] |= bits;
     }
 
     fn can_be_met(&self) -> bool {
@@ -208,13 +241,18 @@ impl Conditions {
         let mut hour = None;
         scan(index, hours, oldest_first, |page| {
             // Within an hour, calls are in no order.
-            if found.len() >= limit && hour != Some(page.hour()) {
-                return ControlFlow::Break(());
+            if found.len() >= limit && hour != Some(page.hour) {
+                return Ok(ControlFlow::Break(()));
             }
-            hour = Some(page.hour());
+            hour = Some(page.hour);
 
-            page.sift(&self.marks, self.all, |call| found.extend(page.place(call).filter(|at| span.contains(at))));
-            ControlFlow::Continue(())
+            let calls = page.sift(&self.marks, self.all);
+            if !calls.is_empty() {
+                let page = Page::load(index, page.number)?;
+                let places = calls.into_iter().filter_map(|call| page.place(call));
+                found.extend(places.filter(|place| span.contains(place)));
+            }
+            Ok(ControlFlow::Continue(()))
         })?;
 
         found.sort_unstable();
@@ -236,31 +274,21 @@ pub struct Steps {
 
 /// For each list of labels, up to 65,535 of them, how many calls bear one of it in each of the `steps`.
 pub fn activity(index: &Connection, lists: &[Vec<u32>], steps: Steps) -> Result<Vec<Vec<u32>>> {
-    let highest = lists.iter().flatten().max().map_or(0, |&label| label as usize);
-    let mut list_of = vec![None; highest + 1];
-    for (list, labels) in lists.iter().enumerate() {
+    let mut list_of = vec![None; label_places(index)?];
+    for (list, labels) in (0..=u16::MAX).zip(lists) {
         for &label in labels {
-            list_of[label as usize] = Some(list as u16);
+            if let Some(place) = list_of.get_mut(label as usize) {
+                *place = Some(list);
+            }
         }
     }
-    let list_of = list_of.as_slice();
 
     let mut counts = vec![vec![0; steps.count]; lists.len()];
     let last_hour = steps.first_hour + steps.hours_each * steps.count as i64 - 1;
     scan(index, steps.first_hour..=last_hour, true, |page| {
-        let step = ((page.hour() - steps.first_hour) / steps.hours_each) as usize;
-        let mut rest = page.labels.as_slice();
-
-        while let [a, b, c, d, tail @ ..] = rest {
-            rest = tail;
-            let label = *a as usize | (*b as usize) << 8 | (*c as usize) << 16 | (*d as usize) << 24;
-            if label <= highest
-                && let Some(list) = list_of[label]
-            {
-                counts[usize::from(list)][step] += 1;
-            }
-        }
-        ControlFlow::Continue(())
+        let step = ((page.hour - steps.first_hour) / steps.hours_each) as usize;
+        page.tally(&list_of, |list| counts[usize::from(list)][step] += 1);
+        Ok(ControlFlow::Continue(()))
     })?;
     Ok(counts)
 }

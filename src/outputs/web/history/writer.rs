@@ -129,18 +129,18 @@ impl<'a> Batch<'a> {
         let mut newest: HashMap<u32, i64> = HashMap::new();
         let mut hour = None;
         sieve::scan(&self.index, 0..=latest / HOUR_MS, false, |page| {
-            if newest.len() == bereft.len() && hour != Some(page.hour()) {
-                return ControlFlow::Break(());
+            if newest.len() == bereft.len() && hour != Some(page.hour) {
+                return Ok(ControlFlow::Break(()));
             }
-            hour = Some(page.hour());
+            hour = Some(page.hour);
 
-            for (place, labels) in page.calls() {
+            for (place, labels) in Page::load(&self.index, page.number)?.calls() {
                 for label in labels.into_iter().filter(|label| bereft.contains_key(label)) {
                     let last = newest.entry(label).or_default();
                     *last = place.start_ms.max(*last);
                 }
             }
-            ControlFlow::Continue(())
+            Ok(ControlFlow::Continue(()))
         })?;
 
         for (label, last) in newest {
