@@ -22,6 +22,8 @@ use crate::runtime::Fault;
 const LONGEST_NAME: usize = 48;
 /// Bytes that the name, the date and a file's own name add to the folder's path, at the most.
 const LONGEST_TAIL: usize = LONGEST_NAME + 96;
+/// Whatever deletes old calls may remove an empty folder just as a call is moved into it.
+const FOLDER_ATTEMPTS: usize = 5;
 
 /// What is stored beside a call's record.
 pub(super) enum Content {
@@ -56,15 +58,7 @@ impl Folder {
             plain,
             "the output folder {root:?} needs a plainer name: at most {longest} bytes of UTF-8, without control characters"
         );
-        let mut folder = Self {
-            root: root.to_owned(),
-            systems,
-            found: BTreeMap::new(),
-            unnamed: Catalogue::default(),
-            radios: RadioRegister::default(),
-            calls: 0,
-            _presence: None,
-        };
+        let mut folder = Self::new(root, systems);
         temporary(root, ".tmp").map_err(|error| folder.explain(error))?;
         folder._presence = File::open(root).ok().inspect(|presence| {
             if matches!(presence.try_lock(), Err(std::fs::TryLockError::WouldBlock)) {
@@ -75,17 +69,41 @@ impl Folder {
             }
             _ = presence.try_lock_shared();
         });
-        for (partial, mut record) in Partial::abandoned(root) {
+        folder.recover();
+        Ok(folder)
+    }
+
+    /// The folder at `root`, which is neither made nor checked.
+    pub(super) fn new(root: &Path, systems: Vec<Catalogue>) -> Self {
+        Self {
+            root: root.to_owned(),
+            systems,
+            found: BTreeMap::new(),
+            unnamed: Catalogue::default(),
+            radios: RadioRegister::default(),
+            calls: 0,
+            _presence: None,
+        }
+    }
+
+    /// Finishes the calls that a killed run has left. Returns each one's record, with its path.
+    pub(super) fn recover(&mut self) -> Vec<(PathBuf, CallRecord)> {
+        let mut abandoned = Partial::abandoned(&self.root);
+        abandoned.sort_by_key(|(_, record)| record.start_time_ms);
+
+        let mut recovered = Vec::new();
+        for (partial, mut record) in abandoned {
             record.set_length(partial.samples() / 8);
-            match folder.save(&record, Content::Audio(partial)) {
-                Ok(path) => tracing::warn!(
-                    "kept the start of a call that an earlier run did not finish: {}",
-                    path.with_extension("wav").display()
-                ),
+            match self.save(&record, Content::Audio(partial)) {
+                Ok(path) => {
+                    let audio = path.with_extension("wav");
+                    tracing::warn!("kept the start of a call that an earlier run did not finish: {}", audio.display());
+                    recovered.push((path, record));
+                }
                 Err(error) => tracing::warn!("{error:#}"),
             }
         }
-        Ok(folder)
+        recovered
     }
 
     pub(super) fn root(&self) -> &Path {
@@ -186,8 +204,9 @@ impl Folder {
                 date.day().to_string(),
             ]);
         }
-        std::fs::create_dir_all(&folder)?;
         file.as_file().sync_data()?;
+
+        let mut attempts = 1..FOLDER_ATTEMPTS;
         let slot = if record.phase2_tdma == 1 { format!(".{}", record.tdma_slot) } else { String::new() };
         loop {
             self.calls += 1;
@@ -195,12 +214,17 @@ impl Folder {
                 "{}-{}_{}{slot}-call_{}.{extension}",
                 record.talkgroup, record.start_time, record.freq, self.calls
             ));
-            if !path.with_extension("json").exists() {
-                match file.persist_noclobber(&path) {
-                    Err(taken) if taken.error.kind() == io::ErrorKind::AlreadyExists => file = taken.file,
-                    outcome => return outcome.map(|_| path).map_err(|failure| failure.error),
-                }
+            if path.with_extension("json").exists() {
+                continue;
             }
+
+            let made = std::fs::create_dir_all(&folder);
+            let Err(failure) = file.persist_noclobber(&path) else { return Ok(path) };
+            let is_taken = failure.error.kind() == io::ErrorKind::AlreadyExists;
+            if !is_taken && attempts.next().is_none() {
+                return made.and(Err(failure.error));
+            }
+            file = failure.file;
         }
     }
 }

@@ -10,7 +10,10 @@ mod record;
 mod recording;
 mod talkgroup_range;
 
-use std::{collections::BTreeMap, path::Path};
+use std::{
+    collections::BTreeMap,
+    path::{Path, PathBuf},
+};
 
 use anyhow::Result;
 pub use catalogue::Catalogue;
@@ -75,6 +78,13 @@ impl Recorder {
     pub fn radios(&self) -> RadioRegister {
         self.stage().folder.radios().clone()
     }
+}
+
+/// Finishes the calls that a killed run left in the folder `out`. Returns each one's record, with its path.
+///
+/// A [`Recorder`] does this as it is made; a program that wants to know of those calls does it first.
+pub fn recover(out: &Path) -> Vec<(PathBuf, CallRecord)> {
+    Folder::new(out, Vec::new()).recover()
 }
 
 /// The stage inside a [`Recorder`].
