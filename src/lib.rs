@@ -6,6 +6,7 @@
 //! - [`blocks`] has the blocks, to connect in Rust beside FutureSDR's own.
 //! - [`core`] has the signal processing, codes, messages and vocoders, with no runtime.
 
+mod audience;
 mod commands;
 mod lock;
 mod outputs;

@@ -1,22 +1,25 @@
 //! One run of a receiver, with everything that takes its events.
 
 use std::{
-    path::PathBuf,
+    path::{Path, PathBuf},
     sync::{Arc, Mutex},
 };
 
-use anyhow::Result;
-use p25flow_blocks::runtime::Monitor;
-use p25flow_core::stream::Event;
+use anyhow::{Result, ensure};
+use p25flow_blocks::{recorder, runtime::Monitor};
+use p25flow_core::stream::{Call, Event};
 use p25flow_flowgraphs::{Context, Graph, Listener, Registry};
 
 use crate::{
+    audience::{Audience, Readers},
     lock::lock,
     outputs::{
-        Output, feeds, listen,
+        archive::{Compressor, Keeper},
+        feeds::Feeds,
+        listen,
         pcap::{Capture, Clock},
         report::{Printer, Summary},
-        web::Dashboard,
+        web::{Dashboard, HistoryNotices},
     },
     process,
     settings::{OutputSettings, SystemSettings},
@@ -41,10 +44,14 @@ impl Session {
         Self { graph, context: Context::default(), output, systems: Vec::new(), seconds: None, live: true }
     }
 
+    /// The name of the graph's recorder, if it has one.
+    fn recorder(&self) -> Option<&str> {
+        self.graph.blocks().find(|(_, kind)| *kind == "recorder").map(|(name, _)| name)
+    }
+
     /// The folder that the graph's recorder writes to, if it has one.
     fn recordings(&self) -> Option<PathBuf> {
-        let (recorder, _) = self.graph.blocks().find(|(_, kind)| *kind == "recorder")?;
-        Some(self.graph.text(recorder, "out").unwrap_or("calls").into())
+        Some(self.graph.text(self.recorder()?, "out").unwrap_or("calls").into())
     }
 
     fn capture_clock(&self) -> Clock {
@@ -77,43 +84,64 @@ impl Session {
         let folder = self.recordings();
 
         let mut outputs = listen::outputs(&self.output, &catalogues, self.live)?;
-        outputs.push(feeds::output(&self.output, &self.systems, folder.as_deref(), monitor)?);
+        let keeps = !self.output.keep.is_empty();
+        ensure!(
+            folder.is_some() || !keeps && self.output.compress.is_none(),
+            "--keep and --compress need recordings; add a `recorder` block to the flowgraph"
+        );
+
+        let feeds = Feeds::start(&self.output, &self.systems, folder.as_deref(), monitor)?;
         if let Some(path) = &self.output.pcap {
             outputs.push(Box::new(Capture::open(path, self.capture_clock())?));
         }
 
-        // Last, since it outstays the input.
-        if let Some(dashboard) = Dashboard::start(&self.output, &self.graph, catalogues, folder.as_deref(), monitor)? {
+        let dashboard = Dashboard::start(&self.output, &self.graph, catalogues, folder.as_deref(), monitor)?;
+        if let Some(dashboard) = &dashboard {
             self.context.on_built = Some(Box::new(dashboard.on_built()));
             dashboard.keep_directory(self.context.radios.clone());
-            outputs.push(Box::new(dashboard));
         }
+        let history = dashboard.as_ref().map(Dashboard::history_notices);
 
         let printer = Printer::new(&self.output, &self.systems, self.seconds)?;
-        Ok(Audience { printer, outputs })
-    }
-}
+        let keeper = folder.as_deref().filter(|_| keeps).map(|folder| self.start_keeper(folder, &history, monitor));
+        let readers = Readers { printer, feeds: Some(feeds), keeper, history, failure: None };
 
-/// All that take a run's events. Each gets its turn, also when another has failed; the first error counts.
-struct Audience {
-    printer: Printer,
-    outputs: Vec<Box<dyn Output>>,
-}
-
-impl Audience {
-    fn hear(&mut self, events: &[Event]) -> Result<()> {
-        let mut outcome = self.printer.hear(events);
-        for output in &mut self.outputs {
-            outcome = outcome.and(output.hear(events));
+        let compressor = self.output.compress.map(|format| Compressor::start(format, self.live, monitor));
+        let mut audience = Audience { outputs, dashboard, readers: Arc::new(Mutex::new(readers)), compressor };
+        if let Some(folder) = &folder {
+            self.recover(folder, &mut audience);
         }
-        outcome
+        Ok(audience)
     }
 
-    fn finish(&mut self, mut outcome: Result<()>) -> Result<Summary> {
-        let summary = self.printer.finish(outcome.is_ok());
-        for output in self.outputs.drain(..) {
-            outcome = outcome.and(output.finish());
+    fn start_keeper(&self, folder: &Path, history: &Option<HistoryNotices>, monitor: &Monitor) -> Keeper {
+        let history = history.clone();
+        let on_deleted = move |record: &Path| history.iter().for_each(|history| history.deleted(record));
+        Keeper::start(folder, &self.output.keep, monitor, on_deleted)
+    }
+
+    /// Gives `audience` the calls that a killed run left in `folder`.
+    fn recover(&self, folder: &Path, audience: &mut Audience) {
+        for (path, record) in recorder::recover(folder) {
+            let mut call = Call::default();
+            call.talkgroup = (record.talkgroup != 0).then_some(record.talkgroup);
+            call.unit_to_unit = record.unit_to_unit != 0;
+            call.encrypted = record.encrypted != 0;
+            call.has_audio = true;
+
+            audience.adopt(self.system_named(&record.short_name), &call, path);
         }
-        outcome.and(summary)
+    }
+
+    /// Which of this run's systems has its calls filed under `name`.
+    fn system_named(&self, name: &str) -> Option<u8> {
+        if self.systems.is_empty() {
+            let own_name = self.recorder().and_then(|recorder| self.graph.text(recorder, "system"));
+            return (own_name.unwrap_or_default() == name).then_some(0);
+        }
+
+        let named = self.systems.iter().position(|system| system.name.as_deref() == Some(name));
+        let found = self.systems.iter().position(|system| system.is_everything && !name.is_empty());
+        named.or(found)?.try_into().ok()
     }
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use serde::{Deserialize, Serialize};
 
-use super::{CommandLine, Destination, Secret};
+use super::{CommandLine, Compression, Destination, Limit, Secret, keep};
 
 /// Where the dashboard is served unless the user says.
 pub const WEB_ADDRESS: &str = "127.0.0.1:8025";
@@ -57,6 +57,13 @@ pub struct OutputSettings {
     /// How long the end of the input waits for uploads, MQTT and --exec [default: 30]
     #[arg(long, value_name = "SECONDS")]
     pub feed_wait: Option<u32>,
+    /// Delete the oldest calls beyond an age (30d), a size (20G) or both (30d,20G); 0 deletes each once the feeds have had it
+    #[arg(long, value_name = "LIMIT", value_delimiter = ',')]
+    #[serde(with = "keep", skip_serializing_if = "Vec::is_empty")]
+    pub keep: Vec<Limit>,
+    /// Store calls in this format, in place of WAV
+    #[arg(long, value_name = "FORMAT", ignore_case = true)]
+    pub compress: Option<Compression>,
 }
 
 impl OutputSettings {
@@ -78,6 +85,8 @@ impl OutputSettings {
             mqtt_password: self.mqtt_password.or(file.mqtt_password),
             exec: self.exec.or(file.exec),
             feed_wait: self.feed_wait.or(file.feed_wait),
+            keep: if self.keep.is_empty() { file.keep } else { self.keep },
+            compress: self.compress.or(file.compress),
         }
     }
 }

@@ -5,6 +5,7 @@ mod plugins;
 mod restrictions;
 mod section;
 mod sources;
+mod storage;
 mod systems;
 
 use std::path::PathBuf;

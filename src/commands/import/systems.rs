@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::{
     Section, conventional,
     restrictions::{self, BROADCASTIFY, Lists, OPENMHZ},
+    storage::{self, Storage},
 };
 use crate::settings::{Account, CommandLine, Settings, SystemSettings};
 
@@ -15,6 +16,7 @@ pub(super) fn add(systems: Vec<Section>, top: &mut Section, settings: &mut Setti
     let records_private_calls = top.switch("recordUUVCalls");
     let mut broadcastify_lists = BTreeMap::new();
     let mut scripts = Vec::new();
+    let mut storages = Vec::new();
     let mut unpublished = Vec::new();
 
     for (index, mut section) in systems.into_iter().enumerate() {
@@ -27,6 +29,7 @@ pub(super) fn add(systems: Vec<Section>, top: &mut Section, settings: &mut Setti
             }
         };
 
+        storages.push(Storage::read(&mut section));
         if !records_private_calls {
             system.private_calls = Some(false);
         }
@@ -56,6 +59,9 @@ pub(super) fn add(systems: Vec<Section>, top: &mut Section, settings: &mut Setti
     }
 
     settings.output.exec = common_script(scripts, top);
+    if !storages.is_empty() {
+        storage::add(&storages, top, &mut settings.output);
+    }
     unpublished
 }
 

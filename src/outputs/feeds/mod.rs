@@ -4,7 +4,6 @@ mod back_off;
 mod exec;
 mod feed;
 mod mqtt;
-mod program;
 mod upload;
 
 use std::{
@@ -15,10 +14,10 @@ use std::{
 use anyhow::{Context, Result};
 use feed::Feed;
 use p25flow_blocks::runtime::Monitor;
-use p25flow_core::stream::Event;
+use p25flow_core::stream::{Call, Event};
 
-use super::Output;
-use crate::settings::{OutputSettings, SystemSettings};
+use super::{program, queue::Queue};
+use crate::settings::{Limit, OutputSettings, SystemSettings};
 
 /// How long the end of the input waits for the feeds, unless the user says.
 const USUAL_WAIT: Duration = Duration::from_secs(30);
@@ -28,48 +27,63 @@ const SHORT_WAIT: Duration = Duration::from_secs(2);
 const NOTICEABLE: Duration = Duration::from_secs(1);
 
 /// All the feeds of a run, which share one wait at its end.
-struct Feeds {
+pub struct Feeds {
     feeds: Vec<Box<dyn Feed>>,
     wait: Duration,
     monitor: Monitor,
 }
 
-/// Starts the feeds that `settings` and `systems` ask for. `folder` is where calls are recorded, if they are.
-pub fn output(
-    settings: &OutputSettings,
-    systems: &[SystemSettings],
-    folder: Option<&Path>,
-    monitor: &Monitor,
-) -> Result<Box<dyn Output>> {
-    let destinations = upload::destinations(settings, systems)?;
-    let recordings = || folder.context("uploads and --exec need recordings; add a `recorder` block to the flowgraph");
-    let health = monitor.health();
+impl Feeds {
+    /// Starts the feeds that `settings` and `systems` ask for. `folder` is where calls are recorded, if they are.
+    pub fn start(
+        settings: &OutputSettings,
+        systems: &[SystemSettings],
+        folder: Option<&Path>,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        let destinations = upload::destinations(settings, systems)?;
+        let recordings =
+            || folder.context("uploads and --exec need recordings; add a `recorder` block to the flowgraph");
+        let health = monitor.health();
 
-    let mut feeds: Vec<Box<dyn Feed>> = Vec::new();
-    if let Some(command) = &settings.exec {
-        recordings()?;
-        feeds.push(Box::new(exec::Runner::start(command.clone(), health)?));
-    }
-    if let Some(url) = &settings.mqtt {
-        feeds.push(Box::new(mqtt::Publisher::start(url, settings, systems, health)?));
-    }
-    if !destinations.is_empty() {
-        feeds.push(Box::new(upload::Uploads::start(destinations, recordings()?, health)));
+        let mut feeds: Vec<Box<dyn Feed>> = Vec::new();
+        if let Some(command) = &settings.exec {
+            let sets_aside = !settings.keep.is_empty();
+            feeds.push(Box::new(exec::Runner::start(command.clone(), recordings()?, sets_aside, health)?));
+        }
+        if let Some(url) = &settings.mqtt {
+            feeds.push(Box::new(mqtt::Publisher::start(url, settings, systems, health)?));
+        }
+        if !destinations.is_empty() {
+            let needs_spares = settings.exec.is_some();
+            feeds.push(Box::new(upload::Uploads::start(destinations, recordings()?, needs_spares, health)));
+        }
+
+        if let Some(folder) = folder {
+            review_queues(&feeds, settings, folder);
+        }
+        let wait = settings.feed_wait.map_or(USUAL_WAIT, |seconds| Duration::from_secs(seconds.into()));
+        Ok(Self { feeds, wait, monitor: monitor.clone() })
     }
 
-    let wait = settings.feed_wait.map_or(USUAL_WAIT, |seconds| Duration::from_secs(seconds.into()));
-    Ok(Box::new(Feeds { feeds, wait, monitor: monitor.clone() }))
-}
+    /// Takes a call that has just been saved. It has no `system` if it is from one that this run does not follow.
+    pub fn queue(&mut self, system: Option<u8>, call: &Call, record: &Path) {
+        self.feeds.iter_mut().for_each(|feed| feed.queue(system, call, record));
+    }
 
-impl Output for Feeds {
-    fn hear(&mut self, events: &[Event]) -> Result<()> {
+    /// The audio of a queued call is in its final format.
+    pub fn stored(&mut self, record: &Path) {
+        self.feeds.iter_mut().for_each(|feed| feed.stored(record));
+    }
+
+    pub fn hear(&mut self, events: &[Event]) {
         for feed in &mut self.feeds {
             events.iter().for_each(|event| feed.hear(event));
         }
-        Ok(())
     }
 
-    fn finish(mut self: Box<Self>) -> Result<()> {
+    /// Waits a while for what is still to be passed on.
+    pub fn finish(mut self) {
         self.feeds.iter_mut().for_each(|feed| feed.end_input());
 
         let started = Instant::now();
@@ -87,6 +101,21 @@ impl Output for Feeds {
             std::thread::sleep(program::POLL);
         }
         self.feeds.into_iter().for_each(Feed::close);
-        Ok(())
+    }
+}
+
+/// Names the calls in `folder` that none of `feeds` will take.
+fn review_queues(feeds: &[Box<dyn Feed>], settings: &OutputSettings, folder: &Path) {
+    let fed: Vec<&Queue> = feeds.iter().flat_map(|feed| feed.queues()).collect();
+    if fed.is_empty() && settings.keep.contains(&Limit::NOTHING) {
+        tracing::warn!("--keep 0 with no upload and no --exec deletes each call as soon as it has ended");
+    }
+    if fed.is_empty() && settings.keep.is_empty() {
+        return;
+    }
+
+    for other in Queue::all(folder).filter(|queue| !fed.contains(&queue) && !queue.is_empty()) {
+        let place = other.folder().display();
+        tracing::info!("calls wait in {place} for a command or a server that this run does not feed");
     }
 }

@@ -7,6 +7,7 @@ use p25flow_core::{
 use serde_json::{Value, json};
 
 use super::Names;
+use crate::outputs::audio_file;
 
 pub fn hex(octets: &[u8]) -> String {
     octets
@@ -74,7 +75,7 @@ pub fn of(event: &Event, talkers: &Names) -> Option<Value> {
     let (kind, fields) = match &event.heard {
         Heard::Call(call) => {
             let ended = json!({
-                "audio": call.audio(),
+                "audio": audio_file::of(call),
                 "record": call.record,
                 "frames": call.frames,
                 "seconds": seconds(Time::VOICE_FRAME * call.frames as usize),

@@ -32,7 +32,7 @@ fn call_line(call: &Call, names: &Names) -> String {
         Some(format!(", {:.1} s", f64::from(call.frames) / 50.0)),
         call.emergency.then(|| ", EMERGENCY".to_owned()),
         call.encrypted.then(|| ", encrypted".to_owned()),
-        call.audio().map(|path| format!(": {path}")),
+        crate::outputs::audio_file::of(call).map(|path| format!(": {path}")),
     ];
     line.extend(parts.into_iter().flatten());
     line

@@ -110,7 +110,6 @@ impl Dashboard {
     }
 
     /// What is to be told of calls that are saved or deleted with no event to say so.
-    #[allow(dead_code)]
     pub fn history_notices(&self) -> HistoryNotices {
         self.shared.archive.history.notices().clone()
     }

@@ -1,6 +1,7 @@
 //! Uploads, MQTT and `--exec`, against servers on the loopback interface.
 
 mod exec;
+mod keep;
 mod mock;
 mod mqtt;
 mod queue;

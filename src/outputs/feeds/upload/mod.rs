@@ -4,34 +4,34 @@ mod broadcastify;
 mod client;
 mod destination;
 mod openmhz;
-mod queue;
 mod rdio;
 mod recording;
 
 use std::{
     path::Path,
     sync::{Arc, mpsc},
-    time::Duration,
 };
 
 use client::{Client, Failure};
 use destination::Destination;
 pub(super) use destination::destinations;
 use p25flow_blocks::runtime::{Fault, Health, Part, PartKind};
-use p25flow_core::stream::{Event, Heard};
-use queue::Queue;
+use p25flow_core::stream::Call;
 use recording::Recording;
 
 use super::{Feed, back_off::BackOff};
+use crate::outputs::queue::{Queue, RESCAN};
 
-/// How often an idle queue is checked for calls that another run has left, or that the user has put back.
-const RESCAN: Duration = Duration::from_secs(5);
 /// Attempts at one call before the next gets its turn, in case the trouble is with the call.
 const ATTEMPTS: usize = 3;
 const OUTAGE_REMEDY: &str = "check the server and the network, while the calls wait on disk";
 
 /// A queue and a thread for each destination, so that none delays another.
-pub(super) struct Uploads(Vec<Lane>);
+pub(super) struct Uploads {
+    lanes: Vec<Lane>,
+    /// Whether a command runs on the calls, and so may move or delete one before it is sent.
+    needs_spares: bool,
+}
 
 struct Lane {
     destination: Arc<Destination>,
@@ -42,7 +42,7 @@ struct Lane {
 
 impl Uploads {
     /// Starts with what earlier runs have left under the folder `out`.
-    pub(super) fn start(destinations: Vec<Destination>, out: &Path, health: &Health) -> Self {
+    pub(super) fn start(destinations: Vec<Destination>, out: &Path, needs_spares: bool, health: &Health) -> Self {
         let start = |destination: Destination| {
             let queue = Queue::new(out, &destination.queue_name());
             let part = health.add(PartKind::Feed, &destination.to_string());
@@ -53,13 +53,7 @@ impl Uploads {
             std::thread::spawn(move || work(&destination, &queue, &woken, &part));
             lane
         };
-        let lanes: Vec<Lane> = destinations.into_iter().map(start).collect();
-        for other in Queue::all(out).filter(|queue| lanes.iter().all(|lane| lane.queue != *queue)) {
-            if !other.is_empty() {
-                tracing::info!("calls wait in {} for a server that this run does not feed", other.folder().display());
-            }
-        }
-        Self(lanes)
+        Self { lanes: destinations.into_iter().map(start).collect(), needs_spares }
     }
 }
 
@@ -96,7 +90,13 @@ fn attempt(
     let Some(claim) = queue.claim(entry).map_err(trouble)? else { return Ok(()) };
     let record = claim.record();
     let name = record.as_deref().unwrap_or(entry).display().to_string();
-    match record.and_then(|record| destination.send(client, &Recording::read(&record)?)) {
+    let recording = match (claim.spares(), record) {
+        (Some((record, wav)), _) => Recording::read(&record, Some(wav)),
+        (None, Some(record)) => Recording::read(&record, None),
+        (None, None) => Err(Failure::Lasting("the entry is damaged, or from a newer p25flow".to_owned())),
+    };
+
+    match recording.and_then(|recording| destination.send(client, &recording)) {
         Ok(()) => {
             claim.remove().map_err(trouble)?;
             back_off.succeed();
@@ -118,15 +118,19 @@ fn attempt(
 
 impl Feed for Uploads {
     /// The entry is written here and now, so that a kill cannot lose it.
-    fn hear(&mut self, event: &Event) {
-        let Heard::Call(call) = &event.heard else { return };
-        let Some(record) = call.record.as_deref().filter(|_| call.has_audio && !call.encrypted) else { return };
-        for lane in self.0.iter().filter(|lane| lane.destination.wants(event.system, call)) {
-            match lane.queue.push(record.as_ref()) {
+    fn queue(&mut self, system: Option<u8>, call: &Call, record: &Path) {
+        let Some(system) = system.filter(|_| call.has_audio && !call.encrypted) else { return };
+
+        for lane in self.lanes.iter().filter(|lane| lane.destination.wants(system, call)) {
+            let outcome = if self.needs_spares { lane.queue.push_with_spares(record) } else { lane.queue.push(record) };
+            match outcome {
                 Ok(_) => lane.part.mend("queue"),
                 Err(error) => {
                     let folder = lane.queue.folder().display();
-                    tracing::warn!("{record} will not be uploaded, because {folder} cannot be written: {error}");
+                    tracing::warn!(
+                        "{} will not be uploaded, because {folder} cannot be written: {error}",
+                        record.display()
+                    );
                     lane.part
                         .fault("queue", Fault::failed("calls cannot be queued", format!("make {folder} writable")));
                 }
@@ -135,13 +139,17 @@ impl Feed for Uploads {
         }
     }
 
+    fn queues(&self) -> Vec<&Queue> {
+        self.lanes.iter().map(|lane| &lane.queue).collect()
+    }
+
     fn is_busy(&self) -> bool {
-        self.0.iter().any(|lane| !lane.queue.is_empty())
+        self.lanes.iter().any(|lane| !lane.queue.is_empty())
     }
 
     fn close(self: Box<Self>) {
-        for Lane { destination, queue, .. } in self.0 {
-            if let left @ 1.. = queue.waiting().len() {
+        for Lane { destination, queue, .. } in self.lanes {
+            if let left @ 1.. = queue.entries().count() {
                 tracing::warn!("calls still queued for {destination}: {left}; the next run on this folder sends them");
             }
         }

@@ -2,24 +2,44 @@
 
 use std::{
     fs::File,
-    io::{self, Read, Seek},
+    io::{self, Seek, Write},
     path::{Path, PathBuf},
     time::Duration,
 };
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use p25flow_blocks::recorder::{CallRecord, SourceEntry};
 use serde_json::{Value, json};
 
 use super::Failure;
-use crate::outputs::feeds::program;
+use crate::outputs::audio_file;
 
 const LONGEST_ENCODING: Duration = Duration::from_secs(120);
-const TO_AAC: &str = "-v error -f wav -i pipe:0 -c:a aac -b:a 32k -movflags +faststart -f mp4 -y /dev/fd/1";
 
 pub(super) struct Recording {
     pub(super) record: CallRecord,
-    audio: PathBuf,
+    wav: PathBuf,
+}
+
+enum Audio {
+    Wav(File),
+    Flac(File),
+    M4a(File),
+}
+
+fn passing(error: anyhow::Error) -> Failure {
+    Failure::Passing(format!("{error:#}"))
+}
+
+fn decode_flac(file: File) -> Result<Vec<u8>, Failure> {
+    audio_file::flac_to_wav(file).map_err(|error| Failure::Lasting(format!("its audio is damaged: {error}")))
+}
+
+fn unnamed_file(content: &[u8]) -> Result<File> {
+    let mut file = tempfile::tempfile()?;
+    file.write_all(content)?;
+    file.rewind()?;
+    Ok(file)
 }
 
 fn unreadable(path: &Path, error: &io::Error) -> Failure {
@@ -29,40 +49,44 @@ fn unreadable(path: &Path, error: &io::Error) -> Failure {
     }
 }
 
-fn content(mut file: File) -> io::Result<Vec<u8>> {
-    let mut octets = Vec::new();
-    file.rewind().and_then(|()| file.read_to_end(&mut octets)).map(|_| octets)
-}
-
-/// An M4A file cannot be written to a pipe. These files have no names, so that a kill leaves nothing behind.
-fn encode(wav: File) -> Result<Vec<u8>> {
-    let (encoded, complaints) = (tempfile::tempfile()?, tempfile::tempfile()?);
-    let mut ffmpeg = program::command("ffmpeg");
-    ffmpeg.args(TO_AAC.split(' ')).stdin(wav).stdout(encoded.try_clone()?).stderr(complaints.try_clone()?);
-    program::run(&mut ffmpeg, LONGEST_ENCODING)
-        .with_context(|| String::from_utf8_lossy(&content(complaints).unwrap_or_default()).into_owned())?;
-    Ok(content(encoded)?)
-}
-
 impl Recording {
-    /// Reads the record at `path`.
-    pub(super) fn read(path: &Path) -> Result<Self, Failure> {
+    /// Reads the record at `path`. Its audio is the file `wav`, or else lies beside it.
+    pub(super) fn read(path: &Path, wav: Option<PathBuf>) -> Result<Self, Failure> {
         let text = std::fs::read(path).map_err(|error| unreadable(path, &error))?;
+        let wav = wav.unwrap_or_else(|| path.with_extension("wav"));
+
         match serde_json::from_slice::<CallRecord>(&text) {
-            Ok(record) if record.encrypted == 0 => Ok(Self { record, audio: path.with_extension("wav") }),
+            Ok(record) if record.encrypted == 0 => Ok(Self { record, wav }),
             Ok(_) => Err(Failure::Lasting("encrypted calls are never sent".to_owned())),
             Err(_) => Err(Failure::Lasting("its record is damaged".to_owned())),
         }
     }
 
+    /// The WAV file is tried first, since it may be compressed at any moment.
+    fn open(&self) -> Result<Audio, Failure> {
+        let compressed = |extension: &str| File::open(self.wav.with_extension(extension));
+        File::open(&self.wav).map(Audio::Wav).or_else(|error| {
+            let other = compressed("flac").map(Audio::Flac).or_else(|_| compressed("m4a").map(Audio::M4a));
+            other.map_err(|_| unreadable(&self.wav, &error))
+        })
+    }
+
     pub(super) fn wav(&self) -> Result<Vec<u8>, Failure> {
-        std::fs::read(&self.audio).map_err(|error| unreadable(&self.audio, &error))
+        match self.open()? {
+            Audio::Wav(file) => audio_file::content(file).map_err(|error| unreadable(&self.wav, &error)),
+            Audio::Flac(file) => decode_flac(file),
+            Audio::M4a(file) => audio_file::m4a_to_wav(file, LONGEST_ENCODING).map_err(passing),
+        }
     }
 
     /// The audio as AAC in an M4A file.
     pub(super) fn m4a(&self) -> Result<Vec<u8>, Failure> {
-        let wav = File::open(&self.audio).map_err(|error| unreadable(&self.audio, &error))?;
-        encode(wav).map_err(|error| Failure::Passing(format!("ffmpeg failed: {error:#}")))
+        let wav = match self.open()? {
+            Audio::Wav(file) => file,
+            Audio::Flac(file) => unnamed_file(&decode_flac(file)?).map_err(passing)?,
+            Audio::M4a(file) => return audio_file::content(file).map_err(|error| unreadable(&self.wav, &error)),
+        };
+        audio_file::wav_to_m4a(wav, LONGEST_ENCODING).map_err(passing)
     }
 
     /// A name for the audio that is made of numbers alone.

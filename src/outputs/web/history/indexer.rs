@@ -47,7 +47,6 @@ impl HistoryNotices {
     }
 
     /// The JSON `record` of a call has been deleted.
-    #[allow(dead_code)]
     pub fn deleted(&self, record: impl AsRef<Path>) {
         _ = self.0.send(Notice::Deleted(record.as_ref().to_owned()));
     }
