@@ -46,11 +46,14 @@ test("panels and rows keep their places and their focus as calls come and go", a
     await page.keyboard.press("2");
     await page.locator("#history tbody tr").first().waitFor();
     const historyMoved = await watchPlaces(page, "#history tbody tr");
+    const rows = () => page.locator("#history tbody tr").count();
+    const atFirst = await rows();
     await page.getByRole("button", { name: /Show \d+ new call/ }).waitFor();
     assert.deepEqual(await historyMoved(), []);
+    assert.equal(await rows(), atFirst);
 
     await page.locator("#history-news").click();
-    assert.notDeepEqual(await historyMoved(), []);
+    assert.ok((await rows()) > atFirst);
   });
 });
 
