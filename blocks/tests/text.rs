@@ -164,3 +164,30 @@ fn band_plans_count_from_one_in_megahertz_and_kilohertz() {
     let (plans, warnings) = with_file(format!("{clean}{bad}"), read_band_plans).unwrap();
     assert_eq!((plans, lines(&warnings)), (wanted, vec![4, 5, 6, 7, 8]));
 }
+
+#[test]
+fn a_long_name_is_cut_with_a_warning() {
+    let long = "é".repeat(5000);
+    let (list, warnings) = with_file(format!("Decimal,Tag\n1,{long}\n2,B"), Talkgroups::read).unwrap();
+    assert_eq!((&list.get(1).unwrap().tag, lines(&warnings)), (&"é".repeat(256), vec![2]));
+
+    let text = format!("1,{long}\n2 {long}\n/3+/,{}", "$0".repeat(128));
+    let (units, warnings) = with_file(text, UnitNames::read).unwrap();
+    assert_eq!([1, 2, 333].map(|id| units.name(id).unwrap().chars().count()), [256; 3]);
+    assert_eq!(lines(&warnings), [1, 2]);
+}
+
+#[test]
+fn direction_marks_are_left_out_and_joiners_kept() {
+    let text = "Decimal,Alpha Tag\n\u{200e}1,Fi\u{202e}re\u{2066} می\u{200c}رود\n";
+    let (list, warnings) = with_file(text, Talkgroups::read).unwrap();
+    assert_eq!((&*list.get(1).unwrap().alpha_tag, warnings), ("Fire می\u{200c}رود", vec![]));
+}
+
+#[test]
+fn odd_quotes_and_delimiters_keep_their_text() {
+    let text = "sep=¦\nDecimal¦Name\n1¦ \"A¦B\" \n2¦\"Big\" Red\n3¦5\" hose\n4¦\"\"\n5¦\"Last\"";
+    let (list, warnings) = with_file(text, Talkgroups::read).unwrap();
+    let names: Vec<_> = list.iter().map(|(_, talkgroup)| &*talkgroup.alpha_tag).collect();
+    assert_eq!((names, warnings), (vec!["A¦B", "\"Big\" Red", "5\" hose", "", "Last"], vec![]));
+}

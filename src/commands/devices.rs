@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 use p25flow_blocks::input;
+use p25flow_core::stream::printable;
 
 use crate::terminal;
 
@@ -10,5 +11,5 @@ pub fn run() -> Result<()> {
     if devices.is_empty() {
         tracing::info!("no radio was found; plug in an RTL-SDR, HackRF, HydraSDR, bladeRF 1 or Pluto");
     }
-    terminal::print(devices.iter().map(|device| device.replace(char::is_control, " ") + "\n").collect::<String>())
+    terminal::print(devices.iter().map(|device| printable(device) + "\n").collect::<String>())
 }

@@ -47,5 +47,5 @@ impl LastWords {
 /// The start of `octets`, as text that does nothing to a terminal.
 pub(super) fn printable(octets: &[u8]) -> String {
     let start = &octets[..octets.len().min(LONGEST_LINE)];
-    String::from_utf8_lossy(start).replace(char::is_control, " ").trim().to_owned()
+    crate::text::printable(&String::from_utf8_lossy(start)).trim().to_owned()
 }

@@ -35,6 +35,6 @@ impl Program {
 
 impl fmt::Display for Program {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.words.join(" ").replace(char::is_control, " "))
+        f.write_str(&crate::text::printable(&self.words.join(" ")))
     }
 }

@@ -3,6 +3,7 @@
 mod band_plans;
 mod channels;
 mod decode;
+mod names;
 mod numbers;
 mod report;
 mod rows;
@@ -14,7 +15,8 @@ pub use band_plans::read_band_plans;
 pub use channels::{ListedChannel, read_channels};
 pub(crate) use decode::decode;
 pub use decode::{Decoded, read_text};
-pub(crate) use report::printable;
+pub use names::tidy_name;
+pub(crate) use p25flow_core::stream::printable;
 pub use report::{TextError, Warning, logged, toml_hint};
 pub use talkgroups::{Talkgroup, Talkgroups};
 pub use unit_names::UnitNames;

@@ -5,6 +5,8 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use super::printable;
+
 /// A text file that cannot be used. It displays as one line with the file, the cause and the fix.
 #[derive(Debug, thiserror::Error)]
 #[error("{}", printable(&format!("{}: {problem}", path.display())))]
@@ -46,11 +48,6 @@ impl fmt::Display for Warning {
     }
 }
 
-/// `text` with a space for each control character, so that it stays one line and cannot steer a terminal.
-pub(crate) fn printable(text: &str) -> String {
-    text.replace(char::is_control, " ")
-}
-
 /// What a reader gave, once its warnings have gone to the log.
 pub fn logged<T>((value, warnings): (T, Vec<Warning>)) -> T {
     warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
@@ -61,6 +58,8 @@ pub fn logged<T>((value, warnings): (T, Vec<Warning>)) -> T {
 pub fn toml_hint(line: &str) -> &'static str {
     if line.contains(['\u{a0}', '\u{202f}', '\u{200b}']) {
         "; the line has a no-break or invisible space, so type it again"
+    } else if line.contains(['\u{200e}', '\u{200f}', '\u{202a}', '\u{202b}', '\u{202c}', '\u{202d}', '\u{202e}']) {
+        "; the line has an invisible direction mark, so type it again"
     } else if line.contains(['“', '”', '‘', '’']) {
         "; the line has curly quotes, so type it again with straight ones"
     } else if line.contains('\\') && line.contains('"') {

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::{
-    Warning,
+    Warning, names,
     rows::{Dialect, Row, Rows},
 };
 
@@ -38,6 +38,20 @@ pub(super) fn readings(text: &str, escapes: bool) -> Vec<Rows<'_>> {
         }
         None => [',', ';', '\t', '|'].map(rows).into(),
     }
+}
+
+/// Gives `take` the `cells`, with each name cut to its bound. The first cell is a number or a pattern, and stays whole.
+fn take_bounded<const N: usize>(
+    cells: Cells<N>,
+    take: impl FnOnce(Cells<N>) -> Result<(), String>,
+) -> Result<(), String> {
+    let mut bounded = cells;
+    for name in bounded[1..].iter_mut().flatten() {
+        *name = names::cut(name);
+    }
+
+    take(bounded)?;
+    cells[1..].iter().flatten().try_for_each(|name| names::check_length(name))
 }
 
 fn simplify(name: &str) -> String {
@@ -80,7 +94,7 @@ impl<'a, const N: usize> Table<'a, N> {
                     Err("it has more cells than the header, so quote any name that holds the separator; row skipped"
                         .into())
                 }
-                None => take(self.columns.map(|column| Some(row.cells.get(column?)?.as_str()))),
+                None => take_bounded(self.columns.map(|column| Some(row.cells.get(column?)?.as_str())), &mut take),
             };
             match outcome {
                 Err(message) if warnings.len() < MOST_WARNINGS => {

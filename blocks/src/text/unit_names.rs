@@ -8,7 +8,7 @@ use std::{
 use regex::bytes::{Regex, RegexBuilder};
 
 use super::{
-    Decoded, TextError, Warning, numbers, read_text,
+    Decoded, TextError, Warning, names, numbers, read_text,
     rows::Rows,
     table::{self, Names, Table},
 };
@@ -46,7 +46,8 @@ impl UnitNames {
             let delimiter = rows.dialect.delimiter.to_string();
             Table::<8>::headerless(rows).read(path, &mut warnings, |cells| {
                 let (key, name) = key_and_name(&cells.into_iter().flatten().collect::<Vec<_>>(), &delimiter);
-                names.add(&key, &name)
+                names.add(&key, names::cut(&name))?;
+                names::check_length(&name)
             });
         } else if table::readings(&text, false).into_iter().all(|mut rows| rows.any(|row| !row.is_comment)) {
             return Err(TextError::new(path, "no row names a radio; write each as 1234567,Engine 1"));
@@ -62,7 +63,7 @@ impl UnitNames {
         let by_pattern = earlier.iter().find_map(|(pattern, template)| {
             let mut name = Vec::new();
             pattern.captures(digits.as_bytes())?.expand(template.as_bytes(), &mut name);
-            String::from_utf8(name).ok()
+            Some(names::cut(str::from_utf8(&name).ok()?).to_owned())
         });
         by_pattern.or_else(|| exact.map(|(name, _)| name.clone()))
     }

@@ -3,7 +3,7 @@
 use super::{Message, SystemId, UnitId, alias_disguise};
 use crate::{
     fec::{bits::regroup, crc::crc16},
-    stream::{List, Phase, Text},
+    stream::{List, Phase, Text, shown},
 };
 
 /// UTF-16, the only format that has been heard.
@@ -153,21 +153,6 @@ fn readable(octets: &[u8]) -> String {
     let units = pairs.iter().map(|&pair| u16::from_be_bytes(pair));
     let characters = char::decode_utf16(units).map(|decoded| decoded.unwrap_or(char::REPLACEMENT_CHARACTER));
 
-    let text: String = characters.filter(|&character| !steers_display(character)).collect();
+    let text: String = characters.filter(|&character| shown(character) == Some(character)).collect();
     text.trim().to_owned()
-}
-
-/// Whether a character is a control, breaks the line, sets the direction of what follows, or cannot be seen.
-fn steers_display(character: char) -> bool {
-    character.is_control()
-        || matches!(
-            character,
-            '\u{061C}'
-                | '\u{200B}'
-                | '\u{200E}'..='\u{200F}'
-                | '\u{2028}'..='\u{202E}'
-                | '\u{2060}'..='\u{206F}'
-                | '\u{FEFF}'
-                | '\u{FFF9}'..='\u{FFFB}'
-        )
 }

@@ -32,7 +32,8 @@ pub use stage::Stage;
 pub use symbols::{Mapping, Symbols, Waveform};
 pub use sync_word::SyncWord;
 pub(crate) use tape::Tape;
-pub use text::Text;
+pub(crate) use text::shown;
+pub use text::{Text, printable};
 pub use time::Time;
 pub use voice::{Codec, Privacy, Reliability, Rendering, Speech, VoiceFrame};
 

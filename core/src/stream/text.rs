@@ -6,7 +6,33 @@ use serde::{Deserialize, Serialize};
 
 use super::List;
 
-/// At most `N` bytes of UTF-8, `Copy`. Control characters become spaces, so it is safe to print.
+/// `text` as one line that cannot steer a display: each control character becomes a space, and those that set the
+/// direction of what follows, or cannot be seen, are left out. The joiners that some scripts need are kept.
+///
+/// ```
+/// assert_eq!(p25flow_core::stream::printable("Fire\u{202e}\n1"), "Fire 1");
+/// ```
+pub fn printable(text: &str) -> String {
+    text.chars().filter_map(shown).collect()
+}
+
+/// What `character` is in [`printable`] text.
+pub(crate) fn shown(character: char) -> Option<char> {
+    match character {
+        '\u{061C}'
+        | '\u{200B}'
+        | '\u{200E}'..='\u{200F}'
+        | '\u{202A}'..='\u{202E}'
+        | '\u{2060}'..='\u{206F}'
+        | '\u{FEFF}'
+        | '\u{FFF9}'..='\u{FFFB}' => None,
+        '\u{2028}' | '\u{2029}' => Some(' '),
+        _ if character.is_control() => Some(' '),
+        _ => Some(character),
+    }
+}
+
+/// At most `N` bytes of UTF-8, `Copy`. It is always [`printable`].
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(from = "String", into = "String")]
 pub struct Text<const N: usize>(List<u8, N>);
@@ -15,7 +41,7 @@ impl<const N: usize> Text<N> {
     /// As many whole characters of `text` as fit.
     pub fn new(text: &str) -> Self {
         let mut octets = List::new();
-        for character in text.chars().map(|c| if c.is_control() { ' ' } else { c }) {
+        for character in text.chars().filter_map(shown) {
             if octets.len() + character.len_utf8() > N {
                 break;
             }
