@@ -8,12 +8,16 @@
 
 mod audience;
 mod commands;
+mod hang_up;
+mod lists;
 mod lock;
 mod outputs;
 mod process;
+mod service;
 mod session;
 mod settings;
 mod terminal;
+mod wording;
 
 use std::process::ExitCode;
 

@@ -1,7 +1,6 @@
 //! What the process as a whole needs before and while a flowgraph runs.
 
 use std::{
-    io::IsTerminal,
     sync::{
         Arc, LazyLock,
         atomic::{AtomicBool, Ordering},
@@ -12,10 +11,14 @@ use std::{
 use anyhow::{Context, Result};
 use p25flow_blocks::runtime::Monitor;
 use signal_hook::{
-    consts::{SIGHUP, SIGINT, SIGTERM},
+    consts::{SIGINT, SIGTERM},
     iterator::Signals,
 };
 
+use crate::hang_up;
+
+/// The signals that end a run in good order, which is what switches a bias tee off.
+const STOPPING: [i32; 2] = [SIGINT, SIGTERM];
 /// Signals this close together are one order. `timeout`, for one, signals both the process and its group.
 const ONE_ORDER: Duration = Duration::from_secs(1);
 
@@ -37,15 +40,10 @@ pub fn prepare() -> Result<()> {
     tempfile::tempfile().map(drop).with_context(problem)
 }
 
-/// The signals that end a run in good order, which is what switches a bias tee off.
-fn stopping_signals() -> Vec<i32> {
-    // Under nohup the log is no terminal, and a hang-up is to be ignored.
-    if std::io::stderr().is_terminal() { vec![SIGINT, SIGTERM, SIGHUP] } else { vec![SIGINT, SIGTERM] }
-}
-
 /// Keeps a Ctrl-C or SIGTERM that comes before the run for [`stop_on_signals`], so that open radios get closed.
 pub fn note_signals() -> Result<()> {
-    for signal in stopping_signals() {
+    hang_up::watch()?;
+    for signal in STOPPING {
         signal_hook::flag::register(signal, Arc::clone(&SIGNALLED))?;
     }
     Ok(())
@@ -56,9 +54,11 @@ pub fn is_signalled() -> bool {
     SIGNALLED.load(Ordering::SeqCst)
 }
 
-/// Makes Ctrl-C and SIGTERM end the run in good order. Another, a moment later, ends the process at once.
+/// Makes Ctrl-C, SIGTERM and a closed terminal end the run in good order. Another signal, a moment later, ends the
+/// process at once.
 pub fn stop_on_signals(monitor: Monitor) -> Result<()> {
-    let mut signals = Signals::new(stopping_signals())?;
+    hang_up::watch()?;
+    let mut signals = Signals::new(STOPPING)?;
     if is_signalled() {
         monitor.stop();
     }

@@ -12,6 +12,7 @@ use p25flow_flowgraphs::{Context, Graph, Listener, Registry};
 
 use crate::{
     audience::{Audience, Readers},
+    lists::Lists,
     lock::lock,
     outputs::{
         archive::{Compressor, Keeper},
@@ -22,7 +23,9 @@ use crate::{
         web::{Dashboard, HistoryNotices},
     },
     process,
+    service::Service,
     settings::{OutputSettings, SystemSettings},
+    wording,
 };
 
 /// A receiver that is ready to run.
@@ -32,6 +35,8 @@ pub struct Session {
     pub output: OutputSettings,
     /// The systems being followed, for their names and uploads; none outside a trunked site.
     pub systems: Vec<SystemSettings>,
+    /// Where the lists in the context's catalogues come from.
+    pub lists: Lists,
     /// The input's length, for a progress bar.
     pub seconds: Option<f64>,
     /// Whether the input comes as it happens, so that nothing may hold it up.
@@ -41,7 +46,15 @@ pub struct Session {
 impl Session {
     /// A session that is not told anything of its input.
     pub fn new(graph: Graph, output: OutputSettings) -> Self {
-        Self { graph, context: Context::default(), output, systems: Vec::new(), seconds: None, live: true }
+        Self {
+            graph,
+            context: Context::default(),
+            output,
+            systems: Vec::new(),
+            lists: Lists::default(),
+            seconds: None,
+            live: true,
+        }
     }
 
     /// The name of the graph's recorder, if it has one.
@@ -63,14 +76,21 @@ impl Session {
     pub fn run(mut self, registry: &Registry) -> Result<Summary> {
         self.graph.check(registry)?;
 
+        self.output.tidy_names();
+
         let monitor = Monitor::default();
+        monitor.health().reword_remedies(wording::apply);
         let audience = Arc::new(Mutex::new(self.start_outputs(&monitor)?));
         let listening = audience.clone();
         let hear = move |events: &[Event]| lock(&listening).hear(events);
         self.context.listener = Some(Listener::new(hear));
 
         process::stop_on_signals(monitor.clone())?;
+        self.lists.reread_on_signal(self.context.catalogues.clone().unwrap_or_default())?;
+
+        let service = Service::start(&monitor);
         let outcome = self.graph.run(registry, self.context, &monitor);
+        drop(service);
 
         // The dashboard would otherwise stay up, and hide the error.
         if outcome.is_err() && self.output.web.is_some() {
@@ -102,7 +122,7 @@ impl Session {
         }
         let history = dashboard.as_ref().map(Dashboard::history_notices);
 
-        let printer = Printer::new(&self.output, &self.systems, self.seconds)?;
+        let printer = Printer::new(&self.output, &self.systems, self.seconds, &mut self.context, monitor.health())?;
         let keeper = folder.as_deref().filter(|_| keeps).map(|folder| self.start_keeper(folder, &history, monitor));
         let readers = Readers { printer, feeds: Some(feeds), keeper, history, failure: None };
 

@@ -1,45 +1,114 @@
-//! Writing to standard output and standard error around a progress bar.
+//! Writing to standard output and standard error around a progress bar or a status line.
 
 use std::{
     fmt,
-    io::{self, Write},
-    sync::Mutex,
+    io::{self, IsTerminal, Write},
+    sync::{
+        Mutex,
+        atomic::{AtomicBool, Ordering},
+    },
 };
 
 use anyhow::{Context, Result};
+use chrono::{Local, NaiveDate};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use p25flow_core::stream::printable;
 use tracing::{Level, Subscriber, field::Field};
 use tracing_subscriber::{Layer, filter::Targets, layer, prelude::*};
 
+use crate::{lock::lock, wording};
+
 static BAR: Mutex<Option<indicatif::WeakProgressBar>> = Mutex::new(None);
+static SHOWS_TIME: AtomicBool = AtomicBool::new(false);
+/// The date that a terminal was last told.
+static DATE: Mutex<Option<NaiveDate>> = Mutex::new(None);
 
 /// A bar on standard error, shown only on a terminal and cleared when it is dropped.
 pub fn progress_bar(length: u64) -> ProgressBar {
-    let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {eta} left")
-        .unwrap_or_else(|_| ProgressStyle::default_bar());
-    let bar = ProgressBar::new(length).with_style(style).with_finish(ProgressFinish::AndClear);
-    if let Ok(mut shown) = BAR.lock() {
-        *shown = Some(bar.downgrade());
-    }
+    show(ProgressBar::new(length), "{wide_bar} {percent:>3}%  {eta} left")
+}
+
+/// A line that stays below all others and shows its message, if standard error is a terminal.
+pub fn status_line() -> Option<ProgressBar> {
+    Some(show(ProgressBar::no_length(), "{wide_msg:.reverse}")).filter(|line| !line.is_hidden())
+}
+
+fn show(bar: ProgressBar, template: &str) -> ProgressBar {
+    let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
+    let bar = bar.with_style(style).with_finish(ProgressFinish::AndClear);
+    *lock(&BAR) = Some(bar.downgrade());
     bar
 }
 
+/// `stream` must not be locked yet, since a thread that draws the bar takes the bar first, and then the stream.
 fn write_past_bar(mut stream: impl Write, text: &[u8]) -> io::Result<()> {
     let mut write = || stream.write_all(text).and_then(|()| stream.flush());
-    match BAR.lock().ok().and_then(|shown| shown.as_ref()?.upgrade()) {
+    let bar = lock(&BAR).as_ref().and_then(|shown| shown.upgrade());
+    match bar {
         Some(bar) => bar.suspend(write),
         None => write(),
     }
 }
 
+/// Where a run's lines go.
+#[derive(Clone, Copy)]
+pub enum Stream {
+    /// Standard output, where a closed pipe is an error.
+    Output,
+    /// Standard error, if anything still reads it.
+    Error,
+}
+
+impl Stream {
+    pub fn write_lines(self, lines: &[String]) -> Result<()> {
+        if lines.is_empty() {
+            return Ok(());
+        }
+
+        let text = lines.join("\n") + "\n";
+        match self {
+            Self::Output => write(text.as_bytes())?,
+            Self::Error => write_aside(text.as_bytes()),
+        }
+        Ok(())
+    }
+
+    /// Writes each line under the local time. A terminal is told the date when it changes; a log has it in every line.
+    pub fn write_timed(self, lines: &[String]) -> Result<()> {
+        if lines.is_empty() {
+            return Ok(());
+        }
+
+        let now = Local::now();
+        let is_terminal = match self {
+            Self::Output => io::stdout().is_terminal(),
+            Self::Error => io::stderr().is_terminal(),
+        };
+
+        let mut timed = Vec::new();
+        if is_terminal && lock(&DATE).replace(now.date_naive()) != Some(now.date_naive()) {
+            timed.push(now.format("%A %F").to_string());
+        }
+
+        let stamp = now.format(if is_terminal { "%T" } else { "%F %T" });
+        timed.extend(lines.iter().map(|line| format!("{stamp}  {line}")));
+        self.write_lines(&timed)
+    }
+}
+
+/// From now on, notes, warnings and errors carry the time, as those of a live run do.
+pub fn show_the_time() {
+    SHOWS_TIME.store(true, Ordering::Relaxed);
+}
+
 /// Writes to standard output, where a closed pipe is an error.
 pub fn write(text: &[u8]) -> Result<()> {
-    write_past_bar(io::stdout().lock(), text).context("cannot write to standard output, so the run has stopped")
+    write_past_bar(io::stdout(), text).context("cannot write to standard output, so the run has stopped")
 }
 
 /// Writes a listing to standard output. Its reader is free to stop early.
 pub fn print(text: impl AsRef<[u8]>) -> Result<()> {
-    match write_past_bar(io::stdout().lock(), text.as_ref()) {
+    match write_past_bar(io::stdout(), text.as_ref()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(error).context("cannot write to standard output")
         }
@@ -49,7 +118,7 @@ pub fn print(text: impl AsRef<[u8]>) -> Result<()> {
 
 /// Writes to standard error, if anything still reads it.
 pub fn write_aside(text: &[u8]) {
-    _ = write_past_bar(io::stderr().lock(), text);
+    _ = write_past_bar(io::stderr(), text);
 }
 
 /// Sends the log to standard error, a line an entry. `P25FLOW_LOG` may hold a filter such as `debug`.
@@ -72,6 +141,11 @@ impl<S: Subscriber> Layer<S> for Lines {
         }
         .to_owned();
         event.record(&mut |_: &Field, value: &dyn fmt::Debug| line += &format!(" {value:?}"));
-        write_aside((line.replace(char::is_control, " ") + "\n").as_bytes());
+
+        let lines = [printable(&wording::apply(&line))];
+        _ = match SHOWS_TIME.load(Ordering::Relaxed) {
+            true => Stream::Error.write_timed(&lines),
+            false => Stream::Error.write_lines(&lines),
+        };
     }
 }

@@ -175,6 +175,9 @@ impl<T: CpuSample + Copy> Kernel for ItemSource<T> {
             Some(read) => self.read_once(read).await,
             None => Some(Ok(Read::End)),
         };
+        if outcome.is_some() {
+            report::read();
+        }
         io.call_again = outcome.is_some();
         io.finished = matches!(outcome, Some(Ok(Read::End) | Err(_)));
 

@@ -70,8 +70,11 @@ impl Graph {
         let origin = setting.map_or(&follower.origin, |setting| &setting.origin);
 
         let path = self.text(site, "receiver").unwrap_or("shipped:receiver");
-        let whole = Self::open(Path::new(path))
-            .map_err(|error| error.downcast().unwrap_or_else(|error| origin.error(format!("{error:#}"))))?;
+        let whole = match setting {
+            Some(_) => Self::open(Path::new(path))
+                .map_err(|error| error.downcast().unwrap_or_else(|error| origin.error(format!("{error:#}"))))?,
+            None => crate::receivers::load("receiver")?,
+        };
 
         let mut receiver = whole.receiver_part()?;
         if !receiver.site_followers().is_empty() {

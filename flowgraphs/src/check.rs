@@ -28,13 +28,14 @@ pub(crate) struct Checked<'a> {
     pub(crate) order: Vec<usize>,
 }
 
-/// The parameter `key` of the block `name`, and the first reading of `setting` that suits it.
-fn suited_value<'a>(
+/// The parameter `key` of the block `name`, and the first reading of `setting` that suits it. Where a list is
+/// wanted, a lone value is a list of one.
+fn suited_value(
     name: &str,
     kind: &BlockType,
     key: &str,
-    setting: &'a Setting,
-) -> Result<(&'static str, &'a toml::Value), GraphError> {
+    setting: &Setting,
+) -> Result<(&'static str, toml::Value), GraphError> {
     let Some(parameter) = kind.parameters.iter().find(|parameter| parameter.name == key) else {
         let known = kind.parameters.iter().map(|parameter| parameter.name);
         return Err(setting.origin.unknown(format!("`{name}` has no parameter `{key}`"), key, known));
@@ -42,7 +43,10 @@ fn suited_value<'a>(
 
     let mut first_problem = None;
     for value in &setting.readings {
-        match (parameter.check)(value) {
+        let wants_list = (parameter.check)(value).is_err_and(|problem| problem.ends_with("expected a sequence"));
+        let value = if wants_list && !value.is_array() { vec![value.clone()].into() } else { value.clone() };
+
+        match (parameter.check)(&value) {
             Ok(()) => return Ok((parameter.name, value)),
             Err(problem) => _ = first_problem.get_or_insert(problem),
         }
@@ -67,7 +71,7 @@ impl<'a> Node<'a> {
         let mut parameters = kind.defaults();
         for (key, setting) in &block.parameters {
             match suited_value(name, kind, key, setting) {
-                Ok((parameter, value)) => _ = parameters.0.insert(parameter, value.clone()),
+                Ok((parameter, value)) => _ = parameters.0.insert(parameter, value),
                 Err(_) if setting.is_left_over => {}
                 Err(error) => return Err(error),
             }
@@ -128,8 +132,12 @@ impl Graph {
         let order = self.order(&nodes, &edges)?;
         for (link, &(from, to)) in self.links.iter().zip(&edges) {
             let (source, sink) = (&nodes[from], &nodes[to]);
-            let output = source.port(&link.from, Side::Output, &link.origin)?;
-            let input = sink.port(&link.to, Side::Input, &link.origin)?;
+            // A built-in link fails only through a block that the user has put there.
+            let origins = [&link.origin, &sink.block.origin, &source.block.origin];
+            let origin = origins.into_iter().find(|origin| !origin.is_built_in).unwrap_or(&link.origin);
+
+            let output = source.port(&link.from, Side::Output, origin)?;
+            let input = sink.port(&link.to, Side::Input, origin)?;
             let (given, taken) = (&source.ports.outputs[output], &sink.ports.inputs[input]);
             if given.id != taken.id {
                 let problem =
@@ -137,7 +145,7 @@ impl Graph {
                 let adjustable = [sink, source].into_iter().find(|node| node.parameters.0.contains_key("item"));
                 let remedy = adjustable
                     .map_or_else(|| bridge(registry, given, taken), |node| format!("set `item` on `{}`", node.name));
-                return Err(link.origin.error(format!("{problem}; {remedy}")));
+                return Err(origin.error(format!("{problem}; {remedy}")));
             }
             if let Some((other, _)) = nodes[to].feeds[input].replace((from, output)) {
                 let (sink, other) = (nodes[to].name, nodes[other].name);

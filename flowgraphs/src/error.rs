@@ -2,12 +2,24 @@
 
 use std::fmt;
 
+use p25flow_core::stream::printable;
+
+use crate::shipped;
+
 /// A mistake in a flowgraph, with where it is and what to do about it.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{}", format!("{origin}: {message}").replace(char::is_control, " "))]
 pub struct GraphError {
     origin: Origin,
     message: String,
+}
+
+impl fmt::Display for GraphError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if !self.origin.is_built_in {
+            write!(f, "{}: ", printable(&self.origin.to_string()))?;
+        }
+        f.write_str(&printable(&self.message))
+    }
 }
 
 /// Where a block, a parameter or a connection was written.
@@ -16,11 +28,15 @@ pub(crate) struct Origin {
     /// A file, or a command-line flag.
     pub(crate) source: std::sync::Arc<str>,
     pub(crate) line: Option<usize>,
+    /// Whether it is a shipped file that the user has not asked for, so that its name would mean nothing to them.
+    pub(crate) is_built_in: bool,
 }
 
 impl Origin {
+    /// A `source` that starts as a shipped file's name does is built in.
     pub(crate) fn new(source: &str) -> Self {
-        Self { source: source.into(), line: None }
+        let built_in = source.strip_prefix(shipped::PREFIX);
+        Self { source: built_in.unwrap_or(source).into(), line: None, is_built_in: built_in.is_some() }
     }
 
     /// Whether a file gave it, and not the program or its command line.

@@ -106,7 +106,8 @@ impl Loader {
         if let Some(name) = kind.strip_prefix(shipped::PREFIX) {
             let name = name.trim_end_matches(".toml");
             let unknown = || origin.unknown(format!("no shipped file is named `{name}`"), name, shipped::names());
-            return self.parse(shipped::text(name).ok_or_else(unknown)?, &format!("{name}.toml"), folder);
+            let prefix = if origin.is_built_in { shipped::PREFIX } else { "" };
+            return self.parse(shipped::text(name).ok_or_else(unknown)?, &format!("{prefix}{name}.toml"), folder);
         }
 
         let path = folder.join(kind);

@@ -22,6 +22,7 @@ mod block_type;
 mod build;
 mod builtin;
 mod carrier;
+mod catalogue;
 mod check;
 mod controls;
 mod draw;

@@ -14,12 +14,13 @@ pub fn files() -> impl Iterator<Item = (&'static str, &'static str)> {
 
 /// The shipped file with this `name`, such as `"phase1"`.
 pub fn shipped(name: &str) -> Option<Graph> {
-    load(name).ok()
+    Graph::parse(shipped::text(name)?, &format!("{name}.toml")).ok()
 }
 
-fn load(name: &str) -> Result<Graph, GraphError> {
+/// A shipped file that the program picks by itself. Errors do not name it.
+pub(crate) fn load(name: &str) -> Result<Graph, GraphError> {
     let text = shipped::text(name).unwrap_or_default();
-    Graph::parse(text, &format!("{name}.toml"))
+    Graph::parse(text, &format!("{}{name}.toml", shipped::PREFIX))
 }
 
 /// The receiver of one channel in either phase: `channel.toml`, around `receiver.toml`.

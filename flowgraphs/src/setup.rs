@@ -48,8 +48,10 @@ pub struct StreamInfo {
     pub center: Option<f64>,
     /// How fast the radio's oscillator runs, in parts in a million.
     pub ppm: f64,
-    /// When a recording began, if it says.
+    /// When a recording began, if that is known.
     pub start: Option<DateTime<Utc>>,
+    /// Whether `start` is only worked out from when the file was last written.
+    pub start_assumed: bool,
     /// Whether it comes from a radio as it happens.
     pub live: bool,
     /// The air interface of a signal that is being generated.

@@ -4,7 +4,8 @@ use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 use p25flow_flowgraphs::Registry;
 
-use super::{decode, demo, devices, flowgraph, generate, import, lab, manual, survey, trunk};
+use super::{decode, demo, devices, flowgraph, generate, import, lab, manual, scene, survey, trunk};
+use crate::wording;
 
 /// Receives Project 25 (P25) radio, Phase 1 and Phase 2, from files and live radios.
 ///
@@ -50,6 +51,10 @@ pub enum Command {
 impl Command {
     /// Carries it out, with the block types of `registry`.
     pub fn run(self, registry: &Registry) -> Result<()> {
+        if matches!(self, Self::Generate(_) | Self::Lab(_)) {
+            wording::use_flags(scene::FLAGS);
+        }
+
         match self {
             Self::Demo(args) => demo::run(args, registry),
             Self::Decode(args) => decode::run(*args, registry),

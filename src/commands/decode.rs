@@ -2,7 +2,7 @@
 
 use std::{mem::discriminant, path::PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use p25flow_blocks::input::{Input, Reader};
 use p25flow_core::stream::Identity;
 use p25flow_flowgraphs::{Graph, Hertz, Registry, receivers};
@@ -15,7 +15,10 @@ use super::{
 use crate::{
     session::Session,
     settings::{OutputSettings, RadioSettings, SystemSettings},
+    wording,
 };
+
+const MOST_ANTENNAS: usize = 64;
 
 #[derive(clap::Args)]
 #[command(mut_arg("input", |input| input.required(true).index(1)))]
@@ -51,6 +54,9 @@ pub struct Args {
 
 pub fn run(args: Args, registry: &Registry) -> Result<()> {
     let receiver = args.receiver.receiver.as_deref().map(Graph::open).transpose()?;
+    ensure!(args.antennas.len() < MOST_ANTENNAS, "at most {MOST_ANTENNAS} inputs can be combined");
+    wording::use_flags(&[("recorder.out", "--out")]);
+
     if let Some(tap) = Tap::recognise(&args.radio)? {
         ensure!(args.antennas.is_empty(), "a tap is decoded alone; join taps with a `combiner` in a flowgraph file");
         return decode_tap(args, tap, receiver.as_ref(), registry);
@@ -69,6 +75,7 @@ pub fn run(args: Args, registry: &Registry) -> Result<()> {
         None => receivers::channel_for(&input.reader)?,
     };
     if let Reader::Iq(_) = input.reader {
+        check_offset(args.offset, input)?;
         graph.set("source", "ppm", args.radio.ppm)?;
         graph.set("resampler", "offset", args.offset)?;
     }
@@ -87,6 +94,16 @@ pub fn run(args: Args, registry: &Registry) -> Result<()> {
     if summary.is_empty() {
         diagnosis::explain(&summary, &args.radio, Some(args.offset.unwrap_or_default().0));
     }
+    Ok(())
+}
+
+fn check_offset(offset: Option<Hertz>, input: &Input) -> Result<()> {
+    let (Some(Hertz(offset)), Some(rate)) = (offset, input.description.rate) else { return Ok(()) };
+    let edge = rate / 2.0;
+    ensure!(
+        offset.abs() <= edge,
+        "an offset of {offset} Hz is outside the sampled band of ±{edge} Hz: check --offset and --rate"
+    );
     Ok(())
 }
 
@@ -117,9 +134,8 @@ fn decode_tap(args: Args, tap: Tap, receiver: Option<&Graph>, registry: &Registr
 fn session(args: &Args, mut graph: Graph) -> Result<Session> {
     graph.set("recorder", "out", &args.out)?;
     if args.uplink {
-        graph
-            .set("parser", "uplink", true)
-            .context("--uplink needs a message parser, which this input does not pass")?;
+        let has_parser = graph.set("parser", "uplink", true).is_ok();
+        ensure!(has_parser, "--uplink needs a message parser, which this input does not pass");
     }
     args.receiver.assign(&mut graph, 1 + args.antennas.len())?;
 
@@ -127,5 +143,6 @@ fn session(args: &Args, mut graph: Graph) -> Result<Session> {
         SystemSettings { talkgroups: args.talkgroups.clone(), units: args.units.clone(), ..Default::default() };
     let mut session = Session::new(graph, args.output.clone());
     session.context.catalogues = Some(vec![system.catalogue()?]);
+    session.lists.systems = vec![system];
     Ok(session)
 }

@@ -6,7 +6,11 @@ use anyhow::Result;
 use clap::{Args, ValueEnum};
 use p25flow_flowgraphs::{Diagram, Graph, Registry};
 
-use crate::{session::Session, settings::OutputSettings, terminal};
+use crate::{
+    session::Session,
+    settings::{OutputSettings, SystemSettings},
+    terminal, wording,
+};
 
 #[derive(Args)]
 struct FileArgs {
@@ -37,7 +41,15 @@ pub struct RunArgs {
 pub fn run(args: RunArgs, registry: &Registry) -> Result<()> {
     let graph = args.file.load()?;
     let reports = graph.blocks().any(|(_, kind)| kind == "events");
-    let summary = Session::new(graph, args.output).run(registry)?;
+    wording::use_flowgraph(&args.file.file, &graph);
+
+    graph.check(registry)?;
+    let catalogue = graph.catalogue(registry)?;
+    let mut session = Session::new(graph, args.output);
+    session.context.catalogues = catalogue.map(|catalogue| vec![catalogue]);
+    session.lists.systems.extend(recorders_lists(&session.graph));
+
+    let summary = session.run(registry)?;
     if reports && summary.is_empty() {
         tracing::warn!(
             "nothing was decoded: {}; check the source's rate and the resampler's offset",
@@ -45,6 +57,18 @@ pub fn run(args: RunArgs, registry: &Registry) -> Result<()> {
         );
     }
     Ok(())
+}
+
+/// The files that the graph's recorder names.
+fn recorders_lists(graph: &Graph) -> Option<SystemSettings> {
+    let (recorder, _) = graph.blocks().find(|(_, kind)| *kind == "recorder")?;
+    let path = |parameter: &str| graph.text(recorder, parameter).map(PathBuf::from);
+    Some(SystemSettings {
+        talkgroups: path("talkgroups"),
+        units: path("units"),
+        channels: path("channels"),
+        ..Default::default()
+    })
 }
 
 #[derive(Args)]

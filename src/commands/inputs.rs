@@ -10,7 +10,7 @@ use std::{
 use anyhow::{Result, bail};
 use p25flow_blocks::input::Input;
 
-use crate::{process, settings::RadioSettings};
+use crate::{process, settings::RadioSettings, terminal};
 
 /// How often a wait for a pipe looks for Ctrl-C.
 const GLANCE: Duration = Duration::from_millis(50);
@@ -18,6 +18,10 @@ const GLANCE: Duration = Duration::from_millis(50);
 /// One input for each of `settings`, or `None` if the user gave up waiting for a pipe.
 pub fn open_all(settings: &[RadioSettings]) -> Result<Option<Vec<Input>>> {
     process::note_signals()?;
+    if settings.iter().any(RadioSettings::is_live) {
+        terminal::show_the_time();
+    }
+
     let (mut radios, others): (Vec<_>, Vec<_>) = settings.iter().enumerate().partition(|(_, input)| input.is_radio());
     let Some(mut inputs) = open_together(&others)? else { return Ok(None) };
 

@@ -11,10 +11,14 @@ const TAKEN_FROM_FLAGS: &[(&str, &[&str], &str)] = &[
     ("source", &["rate", "center", "format", "channel", "gain"], "the flag of that name"),
     ("dibit_source", &["path"], "the INPUT argument"),
     ("voice_source", &["path"], "the INPUT argument"),
-    ("site_follower", &["control", "band_plan"], "the flag of that name"),
+    (
+        "site_follower",
+        &["control", "band_plan", "conventional", "channels", "everything", "data"],
+        "the flag of that name",
+    ),
     (
         "recorder",
-        &["system", "talkgroups", "units", "allow", "deny", "private_calls"],
+        &["system", "talkgroups", "channels", "units", "allow", "deny", "private_calls"],
         "the flag or the setting for it",
     ),
     ("voter", &["networks"], "`network` under each [[system]] of a settings file"),

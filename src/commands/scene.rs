@@ -16,6 +16,18 @@ use p25flow_core::{
 use p25flow_flowgraphs::{Context, Graph, Hertz, Registry, StreamInfo};
 use rand::{Rng, SeedableRng};
 
+/// The parameters that a scene sets, and the flag for each.
+pub const FLAGS: &[(&str, &str)] = &[
+    ("modulator.deviation", "--deviation"),
+    ("clock_error.ppm", "--clock-error"),
+    ("simulcast.towers", "--tower"),
+    ("fading.doppler", "--doppler"),
+    ("neighbour.level_db", "--neighbour"),
+    ("mistuning.offset", "--offset"),
+    ("mistuning.drift", "--drift"),
+    ("noise.ebn0_db", "--ebn0"),
+];
+
 /// The signals that one carrier can hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Mode {

@@ -11,8 +11,11 @@ use p25flow_flowgraphs::{Registry, receivers};
 
 use super::{diagnosis, inputs, receiver::ReceiverArgs, tuning};
 use crate::{
+    hang_up,
+    lists::SettingsFile,
     session::Session,
     settings::{OutputSettings, RadioSettings, Settings, SystemSettings},
+    terminal, wording,
 };
 
 #[derive(clap::Args)]
@@ -36,12 +39,38 @@ pub struct Args {
     output: OutputSettings,
 }
 
+impl Args {
+    /// What the settings file says, with the flags laid over it.
+    fn settings(&self) -> Result<Settings> {
+        let mut file = self.settings.as_deref().map(Settings::read).transpose()?.unwrap_or_default();
+        file.everything |= self.everything;
+
+        let mut settings = file.with_flags(self.radio.clone(), self.system.clone())?;
+        settings.out = self.out.clone().or(settings.out);
+        settings.output = self.output.clone().over(settings.output);
+        Ok(settings)
+    }
+
+    fn choose_wording(&self) {
+        let Some(path) = &self.settings else {
+            return wording::use_flags(&[("recorder.out", "--out"), ("site.receiver", "--receiver")]);
+        };
+
+        let command = <Self as clap::Args>::augment_args(clap::Command::new("trunk"));
+        let flags = command.get_arguments().filter_map(clap::Arg::get_long);
+        wording::use_settings(path, flags.filter(|flag| !["settings", "receiver", "set"].contains(flag)));
+    }
+}
+
 pub fn run(args: Args, registry: &Registry) -> Result<()> {
-    let mut file = args.settings.as_deref().map(Settings::read).transpose()?.unwrap_or_default();
-    file.everything |= args.everything;
-    let mut settings = file.with_flags(args.radio, args.system)?;
-    settings.out = args.out.or(settings.out);
-    settings.output = args.output.over(settings.output);
+    hang_up::watch()?;
+    args.choose_wording();
+
+    let as_read = args.settings()?;
+    let mut settings = as_read.clone();
+    if settings.radios.iter().any(RadioSettings::is_live) {
+        terminal::show_the_time();
+    }
 
     let plans = settings.plans()?;
     let may_tune = tuning::place(&mut settings.radios, &plans)?;
@@ -52,6 +81,11 @@ pub fn run(args: Args, registry: &Registry) -> Result<()> {
     session.context.tuners = tuners;
     session.graph.set("site", "receiver", &args.receiver.receiver)?;
     args.receiver.assign(&mut session.graph, 1)?;
+
+    if let Some(path) = args.settings.clone() {
+        let read = Box::new(move || args.settings());
+        session.lists.settings = Some(SettingsFile { path, in_force: as_read, read });
+    }
 
     let summary = session.run(registry)?;
     if summary.is_empty() {
@@ -64,6 +98,7 @@ pub fn run(args: Args, registry: &Registry) -> Result<()> {
 pub fn session(settings: &Settings, plans: Vec<SystemPlan>, inputs: Vec<Input>) -> Result<Session> {
     let mut session = Session::new(receivers::trunk(inputs.len())?, settings.output.clone());
     session.systems = settings.systems.clone();
+    session.lists.systems = settings.systems.clone();
     session.graph.set("recorder", "out", &settings.out)?;
 
     let networks: Vec<String> = settings.systems.iter().map(SystemSettings::network_name).collect();

@@ -3,7 +3,7 @@
 use p25flow_blocks::recorder::TalkgroupRange;
 use serde::{Deserialize, Serialize};
 
-use super::Secret;
+use super::{Secret, one_or_many::one_or_many};
 
 /// A `[system.rdio]`, `[system.openmhz]` or `[system.broadcastify]` table. `Id` is how the service names a system.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -13,7 +13,9 @@ pub struct Account<Id: Default> {
     pub key: Option<Secret>,
     pub system: Option<Id>,
     /// Upload only these talkgroups.
+    #[serde(deserialize_with = "one_or_many")]
     pub allow: Vec<TalkgroupRange>,
     /// Do not upload these talkgroups.
+    #[serde(deserialize_with = "one_or_many")]
     pub deny: Vec<TalkgroupRange>,
 }

@@ -13,10 +13,15 @@ use p25flow_blocks::{
 use serde::{Deserialize, Serialize};
 use unicode_normalization::UnicodeNormalization;
 
-use super::{Destination, OutputSettings, RadioSettings, SystemSettings, UNNAMED_SYSTEM, everything, mistakes};
+use super::{
+    Destination, OutputSettings, RadioSettings, SystemSettings, UNNAMED_SYSTEM, everything, mistakes,
+    one_or_many::one_or_many,
+};
 
 /// The newest format that this release reads.
 pub const VERSION: i64 = 1;
+const MOST_RADIOS: usize = 64;
+const MOST_SYSTEMS: usize = 256;
 const MOST_BYTES: usize = 1 << 20;
 
 /// A settings file.
@@ -29,9 +34,9 @@ pub struct Settings {
     /// Whether to find and record every system in the band, beside those named.
     pub everything: bool,
     pub output: OutputSettings,
-    #[serde(rename = "radio")]
+    #[serde(rename = "radio", deserialize_with = "one_or_many")]
     pub radios: Vec<RadioSettings>,
-    #[serde(rename = "system")]
+    #[serde(rename = "system", deserialize_with = "one_or_many")]
     pub systems: Vec<SystemSettings>,
 }
 
@@ -66,6 +71,9 @@ impl Settings {
         );
 
         let mut settings: Self = toml::from_str(&text).map_err(explain)?;
+        ensure!(settings.radios.len() <= MOST_RADIOS, "{name}: there may be at most {MOST_RADIOS} of [[radio]]");
+        ensure!(settings.systems.len() <= MOST_SYSTEMS, "{name}: there may be at most {MOST_SYSTEMS} of [[system]]");
+
         settings.start_from(&path.with_file_name(""));
         Ok(settings)
     }
@@ -108,6 +116,7 @@ impl Settings {
         let mut names = BTreeSet::new();
         let several = self.systems.len() > 1;
         for (index, system) in self.systems.iter_mut().enumerate() {
+            system.tidy_names();
             let name = system_name(system.name.as_deref(), index);
             ensure!(names.insert(name.clone()), "two systems are named {name:?}; give each a `name` of its own");
             ensure!(

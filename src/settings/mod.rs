@@ -7,6 +7,7 @@ mod everything;
 mod file;
 mod keep;
 mod mistakes;
+mod one_or_many;
 mod output;
 mod radio;
 pub mod secret;

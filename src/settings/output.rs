@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use p25flow_blocks::text::tidy_name;
 use serde::{Deserialize, Serialize};
 
 use super::{CommandLine, Compression, Destination, Limit, Secret, keep};
@@ -67,6 +68,11 @@ pub struct OutputSettings {
 }
 
 impl OutputSettings {
+    /// Bounds its names, and makes them printable.
+    pub fn tidy_names(&mut self) {
+        self.mqtt_name = self.mqtt_name.as_deref().map(|name| tidy_name("--mqtt-name", name));
+    }
+
     /// These flags laid over what a settings `file` has.
     pub fn over(self, file: Self) -> Self {
         Self {

@@ -59,6 +59,13 @@ impl RadioSettings {
         self.input.as_deref().is_some_and(|input| !self.is_file() && input != Path::new("-"))
     }
 
+    /// Whether the input comes as it happens: from a radio or a pipe.
+    pub fn is_live(&self) -> bool {
+        self.input
+            .as_deref()
+            .is_some_and(|path| !self.is_file() || (path.exists() && !path.is_file() && !path.is_dir()))
+    }
+
     pub fn hints(&self) -> Hints {
         let mut hints = Hints::default();
         hints.rate = self.rate.map(|hertz| hertz.0);
@@ -74,7 +81,7 @@ impl RadioSettings {
         let name =
             self.input.as_ref().context("no input is named: give a recording, -, rtl_tcp://HOST:PORT or sdr:")?;
         ensure!(self.ppm.is_none_or(|ppm| ppm.abs() <= 1000.0), "--ppm must lie between -1000 and 1000");
-        self.center.map(Hertz::on_the_air).transpose().context("center")?;
+        self.center.map(Hertz::on_the_air).transpose().context("--center")?;
 
         let input = Input::open(name.as_os_str(), &self.hints())?;
         ensure!(

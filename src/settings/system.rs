@@ -7,13 +7,13 @@ use clap::Args;
 use p25flow_blocks::{
     SystemPlan,
     recorder::{Catalogue, TalkgroupRange},
-    text::{ListedChannel, Talkgroups, UnitNames, Warning, logged, read_band_plans, read_channels},
+    text::{ListedChannel, Talkgroups, UnitNames, Warning, logged, read_band_plans, read_channels, tidy_name},
 };
 use p25flow_flowgraphs::Hertz;
 use serde::{Deserialize, Serialize};
 use unicode_normalization::UnicodeNormalization;
 
-use super::Account;
+use super::{Account, one_or_many::one_or_many};
 
 /// The name of a system that has been given none.
 pub const UNNAMED_SYSTEM: &str = "p25";
@@ -25,9 +25,11 @@ pub const UNNAMED_SYSTEM: &str = "p25";
 pub struct SystemSettings {
     /// Where the control channel may be; without it, the band is searched
     #[arg(long, value_name = "HZ", value_delimiter = ',')]
+    #[serde(deserialize_with = "one_or_many")]
     pub control: Vec<Hertz>,
     /// Channels that have no control channel
     #[arg(long, value_name = "HZ", value_delimiter = ',')]
+    #[serde(deserialize_with = "one_or_many")]
     pub conventional: Vec<Hertz>,
     /// Such channels with their names and NACs, as trunk-recorder keeps them
     #[arg(long, value_name = "CSV")]
@@ -53,9 +55,11 @@ pub struct SystemSettings {
     pub band_plan: Option<PathBuf>,
     /// Record only these talkgroups, such as 7,100-199, and patches that hold one
     #[arg(long, value_name = "TALKGROUPS", value_delimiter = ',')]
+    #[serde(deserialize_with = "one_or_many")]
     pub allow: Vec<TalkgroupRange>,
     /// Do not record these talkgroups
     #[arg(long, value_name = "TALKGROUPS", value_delimiter = ',')]
+    #[serde(deserialize_with = "one_or_many")]
     pub deny: Vec<TalkgroupRange>,
     /// Whether to record calls to one radio [default: true, or false with --allow]
     #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
@@ -103,10 +107,10 @@ impl SystemSettings {
     }
 
     /// Its conventional channels, those of its file first, and the warnings about that file.
-    fn listed_channels(&self) -> Result<(Vec<ListedChannel>, Vec<Warning>)> {
+    pub fn listed_channels(&self) -> Result<(Vec<ListedChannel>, Vec<Warning>)> {
         let (mut channels, warnings) = self.channels.as_ref().map(read_channels).transpose()?.unwrap_or_default();
         for (place, frequency) in (1..).zip(&self.conventional) {
-            let hertz = frequency.on_the_air().context("conventional")?.round() as u64;
+            let hertz = frequency.on_the_air().context("--conventional")?.round() as u64;
             channels.push(ListedChannel::new(hertz, self.number_channels.then_some(place)));
         }
         Ok((channels, warnings))
@@ -117,7 +121,7 @@ impl SystemSettings {
         let mut plan = SystemPlan::default();
         plan.name = self.name.clone();
         for frequency in &self.control {
-            plan.control.push(frequency.on_the_air().context("control")?.round() as u64);
+            plan.control.push(frequency.on_the_air().context("--control")?.round() as u64);
         }
         if let Some(path) = &self.band_plan {
             plan.band_plans = logged(read_band_plans(path)?);
@@ -133,13 +137,30 @@ impl SystemSettings {
         self.network.as_deref().unwrap_or_default().trim().to_lowercase().nfc().collect()
     }
 
+    /// Tells `catalogue` which calls are wanted.
+    pub fn set_filters(&self, catalogue: &mut Catalogue) {
+        catalogue.allow = TalkgroupRange::expand(&self.allow);
+        catalogue.deny = TalkgroupRange::expand(&self.deny);
+        catalogue.private_calls = self.private_calls;
+    }
+
+    /// Bounds its names, and makes them printable.
+    pub(super) fn tidy_names(&mut self) {
+        let openmhz = self.openmhz.as_mut().and_then(|account| account.system.as_mut());
+        let names =
+            [("--system", self.name.as_mut()), ("`network`", self.network.as_mut()), ("OpenMHz's `system`", openmhz)];
+        for (what, name) in names {
+            if let Some(name) = name {
+                *name = tidy_name(what, name);
+            }
+        }
+    }
+
     /// What the recorder needs.
     pub fn catalogue(&self) -> Result<Catalogue> {
         let mut catalogue = Catalogue::default();
         catalogue.name = self.name.clone();
-        catalogue.allow = TalkgroupRange::expand(&self.allow);
-        catalogue.deny = TalkgroupRange::expand(&self.deny);
-        catalogue.private_calls = self.private_calls;
+        self.set_filters(&mut catalogue);
 
         if let Some(path) = &self.talkgroups {
             catalogue.talkgroups = Arc::new(logged(Talkgroups::read(path)?));

@@ -17,6 +17,7 @@ mod flowgraphs;
 mod harness;
 mod health;
 mod import;
+mod live_log;
 mod messages;
 mod neighbours;
 mod networks;
@@ -41,5 +42,6 @@ mod web;
 mod web_history;
 mod web_lists;
 mod wide_site;
+mod wording;
 #[cfg(feature = "zeromq")]
 mod zeromq;

@@ -21,6 +21,8 @@ pub struct Description {
     pub center: Option<f64>,
     /// When the first item was received.
     pub start: Option<DateTime<Utc>>,
+    /// Whether nothing stated `start`, so that it is worked out from when the file was last written.
+    pub start_assumed: bool,
     /// How many items there are.
     pub items: Option<u64>,
     /// Whether items arrive in their own time, from a radio or a pipe.

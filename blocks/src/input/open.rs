@@ -45,6 +45,7 @@ impl Input {
         let ended = path.metadata().and_then(|metadata| metadata.modified()).ok();
         let length = self.seconds().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
         let began = ended.and_then(|ended| ended.checked_sub(length.unwrap_or_default()));
+        self.description.start_assumed = self.description.start.is_none();
         self.description.start = self.description.start.or(began.map(Into::into));
         self
     }

@@ -3,10 +3,11 @@
 use std::{
     collections::BTreeMap,
     fmt,
-    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError},
     time::{Duration, Instant},
 };
 
+use p25flow_core::stream::printable;
 use serde::Serialize;
 
 /// A fault that goes on being reported is logged again after this long.
@@ -122,12 +123,23 @@ pub struct HealthReport {
 /// assert_eq!(health.report().state, State::Ok);
 /// ```
 #[derive(Clone, Default)]
-pub struct Health(Arc<Mutex<Vec<Part>>>);
+pub struct Health {
+    parts: Arc<Mutex<Vec<Part>>>,
+    wording: Arc<OnceLock<Wording>>,
+}
+
+type Wording = fn(&str) -> String;
 
 impl Health {
+    /// Has each remedy in a report pass through `wording`. Remedies name the flags of `p25flow trunk`, which another
+    /// program may lack. Only the first call counts.
+    pub fn reword_remedies(&self, wording: fn(&str) -> String) {
+        _ = self.wording.set(wording);
+    }
+
     /// Adds a part that is in good order. A name that is taken gets a number.
     pub fn add(&self, kind: PartKind, name: &str) -> Part {
-        let mut parts = lock(&self.0);
+        let mut parts = lock(&self.parts);
         let is_taken = |name: &str| parts.iter().any(|part| part.kind == kind && *part.name == *name);
 
         let mut unique = name.to_owned();
@@ -144,8 +156,16 @@ impl Health {
 
     /// How the run is now.
     pub fn report(&self) -> HealthReport {
-        let mut parts: Vec<Condition> = lock(&self.0).iter().map(Part::condition).collect();
+        let mut parts: Vec<Condition> = lock(&self.parts).iter().map(Part::condition).collect();
         parts.sort_by_key(|part| part.kind);
+
+        for fault in parts.iter_mut().flat_map(|part| &mut part.faults) {
+            // A cause may quote a server.
+            fault.cause = printable(&fault.cause);
+            if let Some(wording) = self.wording.get() {
+                fault.remedy = wording(&fault.remedy);
+            }
+        }
 
         let state = parts.iter().map(|part| part.state).max().unwrap_or_default();
         HealthReport { state, parts }

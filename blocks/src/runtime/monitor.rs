@@ -29,6 +29,7 @@ struct Shared {
     counters: Mutex<BTreeMap<String, Arc<Counters>>>,
     changes: Mutex<BTreeMap<String, Changes>>,
     health: Health,
+    reads: AtomicU64,
     probed: AtomicBool,
     probe: Mutex<Option<Box<dyn Probe>>>,
 }
@@ -84,6 +85,15 @@ impl Monitor {
     /// The health of the run's radios, control channels, disk and feeds.
     pub fn health(&self) -> &Health {
         &self.0.health
+    }
+
+    /// How often the sources have read their inputs, also to no avail. It stands still only if the run does.
+    pub fn reads(&self) -> u64 {
+        self.0.reads.load(Relaxed)
+    }
+
+    pub(super) fn count_read(&self) {
+        self.0.reads.fetch_add(1, Relaxed);
     }
 
     /// The counts so far, by block name. The chains of all carriers add up under the same names.

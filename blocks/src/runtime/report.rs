@@ -54,6 +54,11 @@ pub(crate) fn is_stopping() -> bool {
     with_block(|block| block.monitor.is_stopping()).unwrap_or(false)
 }
 
+/// Counts one read of an input.
+pub(crate) fn read() {
+    with_block(|block| block.monitor.count_read());
+}
+
 /// Counts a block's output, and shows it to any probe.
 pub(crate) fn output<T: Any>(items: &[T], corrected_bits: u64) {
     with_block(|block| {

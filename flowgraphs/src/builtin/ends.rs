@@ -1,18 +1,17 @@
 //! Sources and sinks.
 
-use std::{path::PathBuf, sync::Arc};
+use std::path::PathBuf;
 
 use anyhow::Result;
 use futuresdr::num_complex::Complex32;
 use p25flow_blocks::{
     DibitSource, EventSink, Recorder, SampleSink, SampleSource, VoiceSource,
     input::{Channel, Format, Hints, Input, SampleWriter},
-    recorder::{Catalogue, TalkgroupRange},
-    text::{Talkgroups, UnitNames, logged, read_channels},
+    recorder::TalkgroupRange,
 };
 use p25flow_core::stream::{Event, Symbols};
 
-use crate::{BlockType, Hertz, Setup};
+use crate::{BlockType, Hertz, Setup, catalogue};
 
 /// The input that the program has opened for this block, or else the one that its parameters name.
 fn open(setup: &mut Setup) -> Result<Input> {
@@ -36,6 +35,7 @@ fn open(setup: &mut Setup) -> Result<Input> {
         rate: known.rate,
         center: known.center,
         start: known.start,
+        start_assumed: known.start_assumed,
         live: known.live,
         ppm,
         phase: None,
@@ -76,30 +76,11 @@ pub(super) fn sources() -> Vec<BlockType> {
     ]
 }
 
-fn catalogue(setup: &Setup) -> Result<Catalogue> {
-    let mut catalogue = Catalogue::default();
-    catalogue.name = setup.optional("system")?;
-    catalogue.allow = TalkgroupRange::expand(&setup.get::<Vec<_>>("allow")?);
-    catalogue.deny = TalkgroupRange::expand(&setup.get::<Vec<_>>("deny")?);
-    catalogue.private_calls = setup.optional("private_calls")?;
-
-    if let Some(path) = setup.optional::<PathBuf>("talkgroups")? {
-        catalogue.talkgroups = Arc::new(logged(Talkgroups::read(path)?));
-    }
-    if let Some(path) = setup.optional::<PathBuf>("channels")? {
-        catalogue.add_channels(logged(read_channels(path)?));
-    }
-    if let Some(path) = setup.optional::<PathBuf>("units")? {
-        catalogue.units = Arc::new(logged(UnitNames::read(path)?));
-    }
-    Ok(catalogue)
-}
-
 pub(super) fn sinks() -> Vec<BlockType> {
     vec![
         BlockType::stage("recorder", "Writes each call as a WAV file and a JSON record.", |setup| {
             let catalogues =
-                setup.context.catalogues.clone().map_or_else(|| catalogue(setup).map(|one| vec![one]), Ok)?;
+                setup.context.catalogues.clone().map_or_else(|| catalogue::read(setup).map(|one| vec![one]), Ok)?;
             let open = if setup.stream.live { Recorder::live } else { Recorder::new };
             let recorder = open(&setup.get::<PathBuf>("out")?, catalogues, setup.stream.start)?;
 

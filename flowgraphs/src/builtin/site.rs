@@ -104,7 +104,7 @@ fn site_follower(setup: &mut Setup) -> Result<SiteFollower> {
         let known = stream
             .center
             .zip(stream.rate)
-            .context("the band's centre frequency is not known; give it with --center, or as `center` on the source")?;
+            .context("the band's centre frequency is not known; give it with --center")?;
         Ok(Band::new(known.0, known.1, stream.ppm))
     };
     let mut bands: Vec<Band> = setup.upstream.iter().map(band).collect::<Result<_>>()?;

@@ -4,6 +4,8 @@ use std::fmt;
 
 use p25flow_core::stream::{Event, Heard, MissCause};
 
+use crate::wording;
+
 /// How many calls were missed and where, and what would have caught them.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Missed {
@@ -31,7 +33,7 @@ impl Missed {
 
     /// What would have caught them, if there were any.
     pub fn advice(&self) -> Option<String> {
-        let remedy = self.cause?.remedy();
+        let remedy = wording::apply(self.cause?.remedy());
         let (lowest, highest) = self.span?;
         let megahertz = |hertz: u64| hertz as f64 / 1e6;
 

@@ -27,6 +27,11 @@ impl SystemNames {
         self.0.get(&system).map(String::as_str)
     }
 
+    /// The name of `system`, if there are others to tell it from.
+    pub fn among_several(&self, system: u8) -> Option<&str> {
+        self.get(system).filter(|_| self.0.len() > 1)
+    }
+
     /// The object for `event`, with its system's name.
     pub fn json(&self, event: &Event, talkers: &Names) -> Option<Value> {
         let mut object = json::of(event, talkers)?;

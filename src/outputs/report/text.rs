@@ -13,29 +13,53 @@ fn listed<T: ToString>(items: &[T]) -> String {
     items.iter().map(T::to_string).collect::<Vec<_>>().join(", ")
 }
 
-fn call_line(call: &Call, names: &Names) -> String {
+/// Whom a call is to.
+fn callee(call: &Call) -> String {
+    let mut text = match call.talkgroup {
+        Some(unit) if call.unit_to_unit => format!("unit {unit}"),
+        Some(talkgroup) => format!("talkgroup {talkgroup}"),
+        None => "an unknown talkgroup".to_owned(),
+    };
+    if let Some(tag) = call.talkgroup_tag.filter(|tag| !tag.is_empty()) {
+        _ = write!(text, " ({tag})");
+    }
+    text
+}
+
+/// Who takes part in a call.
+fn parties(call: &Call, names: &Names) -> String {
     let talker = |unit: &u32| match names.get(unit) {
         Some(name) => format!("{unit} ({name})"),
         None => unit.to_string(),
     };
     let talkers: Vec<String> = call.sources.iter().map(talker).collect();
 
-    let mut line = match call.talkgroup {
-        Some(unit) if call.unit_to_unit => format!("call to unit {unit}"),
-        Some(talkgroup) => format!("call on talkgroup {talkgroup}"),
-        None => "call on an unknown talkgroup".to_owned(),
-    };
-    let parts = [
-        call.talkgroup_tag.filter(|tag| !tag.is_empty()).map(|tag| format!(" ({tag})")),
-        (!call.patched.is_empty()).then(|| format!(", patching {}", listed(&call.patched))),
-        (!talkers.is_empty()).then(|| format!(" from {}", listed(&talkers))),
-        Some(format!(", {:.1} s", f64::from(call.frames) / 50.0)),
-        call.emergency.then(|| ", EMERGENCY".to_owned()),
-        call.encrypted.then(|| ", encrypted".to_owned()),
-        crate::outputs::audio_file::of(call).map(|path| format!(": {path}")),
-    ];
-    line.extend(parts.into_iter().flatten());
-    line
+    let mut text = callee(call);
+    if !call.patched.is_empty() {
+        _ = write!(text, ", patching {}", listed(&call.patched));
+    }
+    if !talkers.is_empty() {
+        _ = write!(text, " from {}", listed(&talkers));
+    }
+    text
+}
+
+fn marks(call: &Call) -> String {
+    let emergency = if call.emergency { ", EMERGENCY" } else { "" };
+    let encrypted = if call.encrypted { ", encrypted" } else { "" };
+    format!("{emergency}{encrypted}")
+}
+
+/// The line for a call that has just begun.
+pub fn beginning(call: &Call, names: &Names) -> String {
+    format!("on the air: {}{}", parties(call, names), marks(call))
+}
+
+fn call_line(call: &Call, names: &Names) -> String {
+    let preposition = if call.unit_to_unit && call.talkgroup.is_some() { "to" } else { "on" };
+    let seconds = f64::from(call.frames) / 50.0;
+    let audio = crate::outputs::audio_file::of(call).map(|path| format!(": {path}")).unwrap_or_default();
+    format!("call {preposition} {}, {seconds:.1} s{}{audio}", parties(call, names), marks(call))
 }
 
 /// A whole message has a line of its own, so without `frames` only a fragment needs one.
@@ -51,9 +75,9 @@ fn packet_line(packet: &Packet, frames: bool) -> Option<String> {
     Some(format!("{kind} of {} octets {direction} unit {unit}, service {:02X}", packet.length, header.service()))
 }
 
-/// The line for `event`, if it is of a kind that is reported. Some kinds are so only with `frames`.
+/// What `event` says, if it is of a kind that is reported. Some kinds are so only with `frames`.
 pub fn of(event: &Event, talkers: &Names, frames: bool) -> Option<String> {
-    let what = match &event.heard {
+    Some(match &event.heard {
         Heard::Call(call) => call_line(call, talkers),
         Heard::NewAlias { unit, alias, .. } => format!("unit {unit} is called {alias}"),
         Heard::SystemFound(found) => format!("found {}, with NAC {:03X}", found.name, found.nac),
@@ -74,14 +98,17 @@ pub fn of(event: &Event, talkers: &Names, frames: bool) -> Option<String> {
             format!("voice frame {}, {} bits corrected", hex(&frame.payload), event.errors.corrected)
         }
         _ => return None,
-    };
-    let start = if let Heard::Call(call) = event.heard { call.start } else { event.time };
-    let mut line = format!("{:8.2} s  ", start.seconds());
+    })
+}
+
+/// Where `event` was heard, as the start of its line.
+pub fn place(event: &Event, system: Option<&str>) -> String {
+    let mut text = system.map(|name| format!("{name}  ")).unwrap_or_default();
     if let Some(hertz) = event.frequency {
-        _ = write!(line, "{:.5} MHz  ", hertz as f64 / 1e6);
+        _ = write!(text, "{:.5} MHz  ", hertz as f64 / 1e6);
     }
     if let Some(slot) = event.slot {
-        _ = write!(line, "slot {slot}  ");
+        _ = write!(text, "slot {slot}  ");
     }
-    Some(line + &what)
+    text
 }
