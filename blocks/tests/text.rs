@@ -191,3 +191,13 @@ fn odd_quotes_and_delimiters_keep_their_text() {
     let names: Vec<_> = list.iter().map(|(_, talkgroup)| &*talkgroup.alpha_tag).collect();
     assert_eq!((names, warnings), (vec!["A¦B", "\"Big\" Red", "5\" hose", "", "Last"], vec![]));
 }
+
+#[test]
+fn a_list_with_no_rows_gets_a_warning() {
+    let talkgroups = with_file("Decimal,Alpha Tag\n", Talkgroups::read).unwrap().1;
+    let units = with_file("", UnitNames::read).unwrap().1;
+    let plans = with_file("TABLEID,TYPE,BASE,SPACING\n", read_band_plans).unwrap().1;
+    for warnings in [talkgroups, units, plans] {
+        assert!(matches!(&warnings[..], [only] if only.message.contains("no rows")), "{warnings:?}");
+    }
+}

@@ -6,6 +6,7 @@ use p25flow_core::messages::BandPlan;
 
 use super::{
     Decoded, TextError, Warning, numbers, read_text,
+    report::warn_of_no_rows,
     table::{self, Cells, Names, Table},
 };
 
@@ -32,6 +33,9 @@ pub fn read_band_plans(path: impl AsRef<Path>) -> Result<(Vec<BandPlan>, Vec<War
         }
         Ok(())
     });
+    if plans.is_empty() {
+        warn_of_no_rows(path, &mut warnings);
+    }
     Ok((plans, warnings))
 }
 

@@ -48,6 +48,14 @@ impl fmt::Display for Warning {
     }
 }
 
+/// The warning for a list that is empty, as a failed export leaves it. One whose rows are all bad has its own.
+pub(super) fn warn_of_no_rows(path: &Path, warnings: &mut Vec<Warning>) {
+    if warnings.is_empty() {
+        let message = "the list has no rows; check that it was saved whole".to_owned();
+        warnings.push(Warning { path: path.to_owned(), line: 1, message });
+    }
+}
+
 /// What a reader gave, once its warnings have gone to the log.
 pub fn logged<T>((value, warnings): (T, Vec<Warning>)) -> T {
     warnings.iter().for_each(|warning| tracing::warn!("{warning}"));

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     Decoded, TextError, Warning, numbers, read_text,
+    report::warn_of_no_rows,
     table::{self, Cells, Names, Table},
 };
 
@@ -67,6 +68,9 @@ impl Talkgroups {
         };
         let mut talkgroups = Self::default();
         table.read(path, &mut warnings, |cells| talkgroups.add(cells));
+        if talkgroups.0.is_empty() {
+            warn_of_no_rows(path, &mut warnings);
+        }
         Ok((talkgroups, warnings))
     }
 

@@ -9,6 +9,7 @@ use regex::bytes::{Regex, RegexBuilder};
 
 use super::{
     Decoded, TextError, Warning, names, numbers, read_text,
+    report::warn_of_no_rows,
     rows::Rows,
     table::{self, Names, Table},
 };
@@ -51,6 +52,10 @@ impl UnitNames {
             });
         } else if table::readings(&text, false).into_iter().all(|mut rows| rows.any(|row| !row.is_comment)) {
             return Err(TextError::new(path, "no row names a radio; write each as 1234567,Engine 1"));
+        }
+
+        if names.exact.is_empty() && names.patterns.is_empty() {
+            warn_of_no_rows(path, &mut warnings);
         }
         Ok((names, warnings))
     }
