@@ -209,7 +209,7 @@ impl<'a> Text<'a> {
             return Err(self.whole.error(format!("a flowgraph may have at most {MOST_BLOCKS} blocks")));
         }
 
-        let mut graph = Graph::new(&self.whole.source);
+        let mut graph = Graph { origin: self.whole.clone(), ..Graph::new("") };
         graph.interface.description = file.description;
 
         let has_variables = file.variables.is_some();

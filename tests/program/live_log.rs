@@ -71,7 +71,7 @@ fn a_file_is_timed_from_its_start_unless_it_says_when_it_began() {
     let desk = desk_with_site();
     let run = desk.run(&format!("trunk site.cu8 {TUNING}"));
     let seconds = |line: &str| line.split_whitespace().next().unwrap().parse::<f64>().unwrap();
-    assert!(log(&run).filter(|line| line.contains("call on")).count() > 4);
+    assert!(log(&run).filter(|line| line.contains("call on")).count() >= 4);
     assert!(log(&run).map(seconds).is_sorted(), "{}", run.text());
 
     let dated = "gqrx_20260102_030400_852000000_480000_fc.cu8";

@@ -10,7 +10,7 @@ fn a_mistake_is_given_its_line_and_its_fix() {
         ("[[systems]]", "site.toml:2: unknown key `systems`; did you mean `system`?"),
         ("[[radio]]\n\nCentre = 1", "site.toml:4: unknown key `Centre`; did you mean `center`?"),
         ("[[system]]\n[system.rdio]\nzzz = 1", "site.toml:4: unknown key `zzz`; this table takes url, key, system"),
-        ("[radio]\nrate = 1", "site.toml:2: this must be a list"),
+        ("radio = true", "site.toml:2: this must be a list"),
         ("[output]\njson = 'yes'", "site.toml:3: this must be true or false"),
         ("out =\u{a0}'calls'", "no-break or invisible space"),
         ("out = “calls”", "curly quotes"),
