@@ -10,6 +10,8 @@ use p25flow_core::{
 };
 use serde_json::{Value, json};
 
+use crate::wording;
+
 use super::directory::SystemLists;
 
 struct System {
@@ -114,7 +116,7 @@ impl Systems {
             json!({
                 "system": number, "name": self.name(number), "found": system.found.is_some(),
                 "conventional": self.conventional(number), "decoded": decoded(number), "facts": system.site.summary(),
-                "missed_calls": system.missed_calls, "missed_remedy": system.remedy,
+                "missed_calls": system.missed_calls, "missed_remedy": system.remedy.map(wording::apply),
             })
         };
         self.heard.iter().map(describe).collect()
