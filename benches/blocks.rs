@@ -70,6 +70,7 @@ impl Bench<'_> {
         let events = self.block("message parser", &words, || MessageParser::new(None));
         let events = self.block("vocoder", &events, Vocoder::new);
         let events = self.block("call tracker", &events, CallTracker::new);
+        let events = self.block("leveller", &events, || Leveller::new(-24.0));
         self.time("recorder", &events, |events| {
             let folder = tempfile::tempdir().unwrap();
             run_block(Recorder::new(folder.path(), Vec::new(), None).unwrap(), events).unwrap()

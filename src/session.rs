@@ -67,6 +67,14 @@ impl Session {
         Some(self.graph.text(self.recorder()?, "out").unwrap_or("calls").into())
     }
 
+    fn remove_levellers(&mut self) {
+        let levellers = self.graph.blocks().filter(|(_, kind)| *kind == "leveller");
+        let names: Vec<String> = levellers.map(|(name, _)| name.to_owned()).collect();
+        for name in names {
+            self.graph.remove(&name);
+        }
+    }
+
     fn capture_clock(&self) -> Clock {
         let start = self.context.inputs.values().find_map(|input| input.description.start);
         if self.live { Clock::Wall } else { Clock::Since(start.unwrap_or_else(chrono::Utc::now)) }
@@ -75,6 +83,9 @@ impl Session {
     /// Runs the receiver to the end of its input, or until it is interrupted.
     pub fn run(mut self, registry: &Registry) -> Result<Summary> {
         self.graph.check(registry)?;
+        if self.output.no_levelling {
+            self.remove_levellers();
+        }
 
         self.output.tidy_names();
 

@@ -31,6 +31,9 @@ pub struct OutputSettings {
     /// Play one call at a time on the sound card (in builds with the `play` feature)
     #[arg(long)]
     pub play: bool,
+    /// Keep speech at the vocoder's own level, instead of making every talker equally loud
+    #[arg(long)]
+    pub no_levelling: bool,
     /// Serve the dashboard; any address but loopback needs a token in P25FLOW_WEB_TOKEN or the settings file
     #[arg(long, value_name = "ADDRESS", num_args = 0..=1, default_missing_value = WEB_ADDRESS)]
     pub web: Option<String>,
@@ -44,7 +47,7 @@ pub struct OutputSettings {
     pub rdio_system: Option<u32>,
     #[arg(skip)]
     pub rdio_key: Option<Secret>,
-    /// Publish events to mqtt://[USER@]HOST[:PORT][/PREFIX], with any password in P25FLOW_MQTT_PASSWORD
+    /// Publish events to mqtt[s]://[USER@]HOST[:PORT][/PREFIX], with any password in P25FLOW_MQTT_PASSWORD
     #[arg(long, value_name = "URL")]
     pub mqtt: Option<Secret>,
     /// This receiver's name in MQTT topics [default: the host name]
@@ -81,6 +84,7 @@ impl OutputSettings {
             pcap: self.pcap.or(file.pcap),
             listen: self.listen.or(file.listen),
             play: self.play || file.play,
+            no_levelling: self.no_levelling || file.no_levelling,
             web: self.web.or(file.web),
             web_token: self.web_token.or(file.web_token),
             rdio: self.rdio.or(file.rdio),

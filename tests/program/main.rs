@@ -18,6 +18,7 @@ mod harness;
 mod health;
 mod import;
 mod live_log;
+mod loudness;
 mod messages;
 mod neighbours;
 mod networks;

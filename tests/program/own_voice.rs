@@ -60,7 +60,7 @@ fn generate_says_a_wav_file_of_any_layout_in_one_call() {
     for (rate, channels, bits) in [(8000, 1, 16), (44_100, 2, 24), (48_000, 6, 32), (6000, 1, 8)] {
         record(&desk, "me.wav", rate, channels, bits);
         desk.run("generate c4fm-voice call.cu8 --speech me.wav");
-        desk.run(&format!("decode call.cu8 --rate 48k --out at{rate}"));
+        desk.run(&format!("decode call.cu8 --rate 48k --out at{rate} --no-levelling"));
         assert_calls_hum(&desk, &format!("at{rate}"), 1);
     }
 }
@@ -71,11 +71,12 @@ fn phase_2_the_loops_and_the_lab_say_it_too() {
     let desk = Desk::new();
     record(&desk, "me.wav", 16_000, 1, 16);
     desk.run("generate phase2-voice call.cu8 --speech me.wav");
-    desk.run("decode call.cu8 --rate 48k --out generated");
+    desk.run("decode call.cu8 --rate 48k --out generated --no-levelling");
     assert_calls_hum(&desk, "generated", 1);
 
     for (name, calls) in [("phase1_loop", 1), ("phase2_loop", 2), ("vocoder_fec", 1)] {
-        desk.run(&format!("run {name} --set phrases.speech=me.wav --set noise.ebn0_db=40 --set recorder.out={name}"));
+        let line = format!("run {name} --set phrases.speech=me.wav --set noise.ebn0_db=40 --set recorder.out={name}");
+        desk.run(&format!("{line} --no-levelling"));
         assert_calls_hum(&desk, name, calls);
     }
 
@@ -103,7 +104,7 @@ fn the_blocks_say_it_as_the_talker_that_they_are_given() {
     desk.write("say.toml", graph);
     desk.run("run say.toml");
 
-    let calls = desk.run("decode call.cf32 --rate 48k --out calls --json").calls();
+    let calls = desk.run("decode call.cf32 --rate 48k --out calls --json --no-levelling").calls();
     assert_eq!(calls, [(7, vec![8], false, 63)]);
     assert_calls_hum(&desk, "calls", 1);
 }

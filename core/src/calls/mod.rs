@@ -3,11 +3,13 @@
 //! The stages keep each logical channel apart, so one of each serves a whole site.
 
 mod gate;
+mod leveller;
 mod speaker;
 mod tracker;
 mod vocoder;
 mod voter;
 
+pub use leveller::Leveller;
 pub use speaker::ErrorHandling;
 pub use tracker::CallTracker;
 pub use vocoder::Vocoder;

@@ -6,6 +6,7 @@ mod channelizer;
 mod context;
 mod estimation;
 mod gaps;
+mod levelling;
 mod off_tune;
 mod phase1;
 mod phase2;

@@ -3,7 +3,7 @@
 use anyhow::{Context as _, Result, ensure};
 use p25flow_blocks::*;
 use p25flow_core::{
-    calls::ErrorHandling,
+    calls::{self, ErrorHandling},
     dsp::{self, SearchRange, Training},
     parser::Parser,
     phase2::Layout,
@@ -175,5 +175,14 @@ pub(super) fn types() -> Vec<BlockType> {
         )
         .live(),
         BlockType::stage("call_tracker", "Groups voice into transmissions and calls.", |_| Ok(CallTracker::new())),
+        BlockType::stage("leveller", "Brings each transmission's speech to one level, 0.48 s late.", |setup| {
+            Ok(Leveller::new(setup.get("target_db")?))
+        })
+        .bounded(
+            "target_db",
+            f64::from(calls::Leveller::TARGET_DB),
+            -40.0..=-12.0,
+            "The level of speech without its pauses, in dBFS.",
+        ),
     ]
 }

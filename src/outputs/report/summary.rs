@@ -69,7 +69,9 @@ impl Summary {
         if self.active.len() >= MOST_CARRIERS {
             self.active.clear();
         }
-        self.active.insert(event.frequency, event.time);
+        // Voice that the leveller has held is older than the signalling before it.
+        let active = self.active.entry(event.frequency).or_default();
+        *active = event.time.max(*active);
         self.end = self.end.max(event.time);
     }
 
