@@ -22,6 +22,7 @@ fn rdio_scanner_gets_the_audio_and_names_as_text() {
         [KEY, "7", &talkgroup.to_string(), name, &desk.json(&call["record"])["start_time"].to_string()]
     );
     assert_eq!(request.field("sources"), json!([{ "pos": 0.0, "src": call["sources"][0] }]).to_string());
+    assert!(!String::from_utf8_lossy(&request.body).contains(r#" name="source""#));
     let (headers, audio) = request.part("audio");
     assert!(headers.contains(".wav\"") && audio == std::fs::read(&desk.files("calls", "wav")[0]).unwrap());
     assert!(desk.files("calls", "upload").is_empty());
@@ -41,6 +42,10 @@ fn each_system_that_is_found_has_a_lasting_number_of_its_own() {
         succeed(&mut keyed(&desk, &format!("trunk {input} --everything --rdio {} {PATIENT}", server.url)));
 
         let requests = server.requests();
+        let form = String::from_utf8_lossy(&requests[0].body);
+        let place = |field: &str| form.find(&format!(" name=\"{field}\"")).unwrap();
+        assert!(place("frequency") < place("frequencies"));
+
         let fields = requests.iter().map(|sent| ["systemLabel", "system"].map(|name| sent.field(name).to_owned()));
         let mut systems: Vec<[String; 2]> = fields.collect();
         systems.sort();

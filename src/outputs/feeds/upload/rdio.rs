@@ -40,13 +40,14 @@ pub(super) fn send(to: &Destination, client: &Client, recording: &Recording) -> 
         ("talkgroupTag", record.talkgroup_group_tag.clone()),
         ("talkgroupGroup", record.talkgroup_group.clone()),
         ("patches", json!(record.patched_talkgroups).to_string()),
+        // Rdio Scanner 7 would count a `source` beside these as one more talker.
         ("sources", talkers.to_string()),
+        // It also lets `frequency` wipe any `frequencies` that came before.
+        ("frequency", if record.freq > 0 { record.freq.to_string() } else { String::new() }),
         ("frequencies", overs.collect::<Value>().to_string()),
         ("audioName", name.clone()),
         ("audioType", "audio/wav".to_owned()),
     ];
-    fields.extend((record.freq > 0).then(|| ("frequency", record.freq.to_string())));
-    fields.extend(talkers.get(0).map(|first| ("source", first["src"].to_string())));
     fields.extend(recording.talker_name().map(|name| ("talkerAlias", name)));
     fields.retain(|(_, value)| !value.is_empty());
     let audio = Attachment { field: "audio", name: &name, media_type: "audio/wav", content: &recording.wav()? };
