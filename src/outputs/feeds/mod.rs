@@ -4,6 +4,7 @@ mod back_off;
 mod exec;
 mod feed;
 mod mqtt;
+mod tls;
 mod upload;
 
 use std::{

@@ -36,13 +36,22 @@ pub struct Mock {
 impl Mock {
     /// `answer` gets the number of earlier requests.
     pub fn new(answer: impl Fn(usize) -> Reply + Send + 'static) -> Self {
+        Self::serving("http", |stream| stream, answer)
+    }
+
+    /// A server that speaks through whatever `wrap` makes of each connection.
+    pub fn serving<Stream: Read + Write>(
+        scheme: &str,
+        wrap: impl Fn(TcpStream) -> Stream + Send + 'static,
+        answer: impl Fn(usize) -> Reply + Send + 'static,
+    ) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-        let mock = Self { url: format!("http://{}", listener.local_addr().unwrap()), requests: Arc::default() };
+        let mock = Self { url: format!("{scheme}://{}", listener.local_addr().unwrap()), requests: Arc::default() };
         let requests = mock.requests.clone();
         std::thread::spawn(move || {
             let mut held = Vec::new();
-            for mut stream in listener.incoming().flatten() {
-                let Some(request) = Request::read(&stream) else { continue };
+            for mut stream in listener.incoming().flatten().map(wrap) {
+                let Some(request) = Request::read(&mut stream) else { continue };
                 let earlier = requests.lock().unwrap().len();
                 requests.lock().unwrap().push(request);
                 match answer(earlier) {
@@ -74,7 +83,7 @@ fn find(octets: &[u8], text: &str) -> Option<usize> {
 }
 
 impl Request {
-    fn read(stream: &TcpStream) -> Option<Self> {
+    fn read(stream: &mut impl Read) -> Option<Self> {
         let (mut reader, mut request) = (BufReader::new(stream), Self { head: String::new(), body: Vec::new() });
         while !request.head.ends_with("\r\n\r\n") {
             reader.read_line(&mut request.head).ok().filter(|&length| length > 0)?;

@@ -3,9 +3,11 @@
 mod exec;
 mod keep;
 mod mock;
+mod mock_broker;
 mod mqtt;
 mod queue;
 mod services;
+mod tls;
 
 use std::{os::unix::fs::PermissionsExt, process::Command};
 

@@ -1,4 +1,4 @@
-//! Events through a mosquitto broker of the test's own.
+//! Events through a mosquitto broker of the test's own, or a mock.
 
 use std::{
     io::Write,
@@ -6,9 +6,17 @@ use std::{
     process::{Child, Stdio},
 };
 
+use p25flow::{
+    blocks::{
+        ItemSink, ItemSource, TapInfo,
+        runtime::{self, Monitor},
+    },
+    core::stream::{Event, Heard, Text, Time},
+    futuresdr::runtime::Flowgraph,
+};
 use serde_json::Value;
 
-use super::*;
+use super::{mock_broker::MockBroker, tls::Authority, *};
 use crate::harness::{read_until, wait_for};
 
 /// Ends with the test.
@@ -26,6 +34,11 @@ fn free_port() -> u16 {
 
 /// A broker with one user, `radio`. It keeps its subscriptions over a restart.
 fn broker(desk: &Desk, port: u16) -> Process {
+    broker_with(desk, port, "")
+}
+
+/// The same, with `more` lines in its settings.
+fn broker_with(desk: &Desk, port: u16, more: &str) -> Process {
     let run = |program: &str, arguments: &str| {
         let mut command = Command::new(program);
         command.env("PATH", format!("{}:/usr/sbin", std::env::var("PATH").unwrap())).current_dir(desk.path(""));
@@ -35,7 +48,7 @@ fn broker(desk: &Desk, port: u16) -> Process {
     assert!(run("mosquitto_passwd", &format!("-b -c passwords radio {KEY}")).wait().unwrap().success());
     // Started by root, it would otherwise become a user who cannot read this folder.
     let storage = "user root\npersistence true\nautosave_interval 1\nautosave_on_changes true";
-    desk.write("broker.conf", format!("listener {port} 127.0.0.1\npassword_file passwords\n{storage}\n"));
+    desk.write("broker.conf", format!("listener {port} 127.0.0.1\npassword_file passwords\n{storage}\n{more}\n"));
     let broker = Process(run("mosquitto", "-c broker.conf"));
     wait_for("the broker", || TcpStream::connect(("127.0.0.1", port)).is_ok());
     broker
@@ -130,4 +143,54 @@ fn a_silent_broker_holds_up_neither_reception_nor_the_end() {
     let line = format!("decode call.cf32 --json --mqtt me:{KEY}@{} --feed-wait 1", silent.local_addr().unwrap());
     let run = succeed(&mut keyed(&desk, &line));
     assert!(run.calls().len() == 1 && run.stderr.contains("has not taken every event"), "{}", run.stderr);
+}
+
+#[test]
+#[ignore = "needs mosquitto"]
+fn mosquitto_takes_a_call_over_tls() {
+    let desk = desk_with_a_call();
+    Authority::new("Home").write_files(&desk, "127.0.0.1");
+
+    let port = free_port();
+    let tls_port = std::iter::repeat_with(free_port).find(|other| *other != port).unwrap();
+    let _broker =
+        broker_with(&desk, port, &format!("listener {tls_port} 127.0.0.1\ncertfile server.pem\nkeyfile server.key"));
+    assert!(subscriber(port, "-E").status().unwrap().success());
+
+    let line = format!("decode call.cf32 --mqtt mqtts://radio:{KEY}@127.0.0.1:{tls_port} --mqtt-name r {PATIENT}");
+    let run = succeed(keyed(&desk, &line).env("SSL_CERT_FILE", "ca.pem"));
+    assert!(!run.stderr.contains("not taken"), "{}", run.stderr);
+    assert!(messages(port, "p25flow/r").iter().any(|(topic, _)| topic == "p25flow/r/p25/call"));
+}
+
+#[test]
+fn a_full_queue_drops_the_newest_events_and_delivers_the_rest_in_order() {
+    const QUEUE: usize = 10_000;
+    const EVENTS: usize = QUEUE + 50;
+
+    let desk = Desk::new();
+    let news = |unit| Event::new(Time(0), None, Heard::NewAlias { unit, home: None, alias: Text::new("Engine") });
+    let mut flowgraph = Flowgraph::new();
+    let source = flowgraph.add(ItemSource::from_items((1..=EVENTS as u32).map(news).collect::<Vec<_>>()));
+    let tap = flowgraph.add(ItemSink::<Event>::tap(&desk.path("news.tap"), TapInfo::default()).unwrap());
+    flowgraph.stream_dyn(source, "output", tap, "input").unwrap();
+    runtime::run(flowgraph, &Monitor::default()).unwrap();
+
+    let blocks = "replay = { item = 'event', path = 'news.tap' }\nevents = {}";
+    desk.write("news.toml", format!("version = 1\nconnect = ['replay > events']\n[blocks]\n{blocks}\n"));
+
+    // The broker does not answer until the input has ended.
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let line = format!("run news.toml --mqtt {} --mqtt-name r {PATIENT}", listener.local_addr().unwrap());
+    let mut child = keyed(&desk, &line).stdout(Stdio::null()).spawn().unwrap();
+    let log = read_until(child.stderr.as_mut().unwrap(), "for the feeds to finish");
+    assert!(log.contains("10000 events are waiting"), "{log}");
+
+    let broker = MockBroker::serving(listener, |stream| stream);
+    let run = Run::from(child.wait_with_output().unwrap());
+    assert!(run.succeeded && run.stderr.contains("has not taken every event (50 were dropped)"), "{}", run.stderr);
+
+    let unit = |payload: &String| serde_json::from_str::<Value>(payload).unwrap()["unit"].as_u64().unwrap();
+    let units: Vec<u64> = broker.payloads("p25flow/r/p25/").iter().map(unit).collect();
+    assert!(units.iter().copied().eq(1..=QUEUE as u64), "{} events came", units.len());
 }

@@ -8,11 +8,11 @@ use std::{
 };
 
 use p25flow_blocks::runtime::{Health, Part};
-use rumqttc::{AsyncClient, ConnectionError, Event, LastWill, Outgoing, Packet, QoS};
+use rumqttc::{AsyncClient, ConnectionError, Event, LastWill, Outgoing, Packet, QoS, TlsError};
 use tokio::sync::mpsc;
 
 use super::Broker;
-use crate::outputs::feeds::back_off::BackOff;
+use crate::outputs::feeds::{back_off::BackOff, tls};
 
 /// Messages handed to the client ahead of the network.
 const WINDOW: usize = 16;
@@ -63,7 +63,7 @@ impl Link {
             let refused = matches!(error, ConnectionError::ConnectionRefused(_));
             let cause = match error {
                 ConnectionError::ConnectionRefused(code) => format!("it refuses us ({code:?})"),
-                ConnectionError::Io(error) => error.to_string(),
+                ConnectionError::Io(error) | ConnectionError::Tls(TlsError::Io(error)) => tls::explain(&error),
                 error => error.to_string(),
             };
             let remedy = if refused { "check the user and the password" } else { "check the broker and the network" };

@@ -112,7 +112,9 @@ impl Feed for Publisher {
     }
 
     fn close(self: Box<Self>) {
-        if self.is_busy() || self.dropped > 0 || !self.link.join().unwrap_or(false) {
+        if self.dropped > 0 {
+            tracing::warn!("{} has not taken every event ({} were dropped)", self.part, self.dropped);
+        } else if self.is_busy() || !self.link.join().unwrap_or(false) {
             tracing::warn!("{} has not taken every event", self.part);
         }
     }

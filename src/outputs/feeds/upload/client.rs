@@ -8,6 +8,8 @@ use ureq::{
     unversioned::multipart::{Form, Part},
 };
 
+use crate::outputs::feeds::tls;
+
 const CONNECT_TIME: Duration = Duration::from_secs(10);
 /// For an answer, once the call has been sent.
 const ANSWER_TIME: Duration = Duration::from_secs(30);
@@ -27,7 +29,7 @@ pub(super) enum Failure {
 impl From<ureq::Error> for Failure {
     fn from(error: ureq::Error) -> Self {
         Self::Passing(match error {
-            ureq::Error::Io(error) => error.to_string(),
+            ureq::Error::Io(error) => tls::explain(&error),
             // The text would quote an address that is as good as a key.
             ureq::Error::BadUri(_) => "the address to upload to is not a URL".to_owned(),
             error => error.to_string(),
@@ -56,6 +58,7 @@ impl Client {
         let config = Agent::config_builder()
             .http_status_as_error(false)
             .max_redirects(0)
+            .tls_config(tls::for_uploads())
             .user_agent(concat!("p25flow/", env!("CARGO_PKG_VERSION")))
             .timeout_resolve(Some(CONNECT_TIME))
             .timeout_connect(Some(CONNECT_TIME))
