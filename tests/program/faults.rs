@@ -151,12 +151,13 @@ fn a_radio_with_no_control_channel_says_so() {
 }
 
 #[test]
-fn each_frame_comes_out_before_half_a_second_more_of_signal_has_gone_in() {
-    for mode in ["lsm", "phase2"] {
+fn each_frame_comes_out_within_half_a_second_of_signal_and_the_levellers_delay() {
+    for (mode, flags, delay) in [("lsm", "--no-levelling", 0.5), ("phase2", "--no-levelling", 0.5), ("lsm", "", 0.98)] {
         let desk = Desk::new();
         desk.run(&format!("generate {mode}-voice speech.cu8 --seconds 4 --ebn0 6"));
         let samples = std::fs::read(desk.path("speech.cu8")).unwrap();
-        let mut child = desk.command("decode - --rate 48k --json --frames").stdin(Stdio::piped()).spawn().unwrap();
+        let line = format!("decode - --rate 48k --json --frames {flags}");
+        let mut child = desk.command(&line).stdin(Stdio::piped()).spawn().unwrap();
         let (output, (sender, times)) = (BufReader::new(child.stdout.take().unwrap()), mpsc::channel());
         let events = output.lines().map(|line| serde_json::from_str::<serde_json::Value>(&line.unwrap()).unwrap());
         let frames = events.filter(|event| event["type"] == "voice_frame");
@@ -165,13 +166,13 @@ fn each_frame_comes_out_before_half_a_second_more_of_signal_has_gone_in() {
         for (index, piece) in samples[..360_000].chunks(1920).enumerate() {
             child.stdin.as_mut().unwrap().write_all(piece).unwrap();
             // The first frame is sent within 0.1 s. Nothing more goes in until what is due has come out.
-            let due = 0.02 * (index + 1) as f64 - 0.5;
+            let due = 0.02 * (index + 1) as f64 - delay;
             while due > 0.1 && newest + 0.02 < due {
                 newest = times
                     .recv_timeout(Duration::from_secs(60))
                     .unwrap_or_else(|_| panic!("{mode}: no frame from {due} s"));
             }
         }
-        assert!(newest > 3.0 && interrupt(child, "TERM").succeeded);
+        assert!(newest > 3.5 - delay && interrupt(child, "TERM").succeeded);
     }
 }

@@ -54,7 +54,7 @@ fn mistakes_are_caught_with_file_line_and_suggestion_before_anything_runs() {
             "> equaliser >",
             "5: `equaliser` gives Symbols but `deinterleaver` takes Segment; put a `sync_correlator` between them",
         ),
-        (" > recorder > events", " > recorder", "27: the port `events.input` is not connected"),
+        (" > recorder > events", " > recorder", "28: the port `events.input` is not connected"),
         ("connect = [", "connect = [\"hamming > golay\",", "6: these streams form a cycle: "),
         ("connect = [", "connect = [\"parser > recorder\",", "7: `recorder` is fed by `parser` already"),
         ("version = 1", "version = 2", "1: this release reads version 1, not 2"),
@@ -62,7 +62,7 @@ fn mistakes_are_caught_with_file_line_and_suggestion_before_anything_runs() {
         (
             "\"calls\"",
             "“calls”",
-            "26: string values must be quoted, expected literal string; the line has curly quotes",
+            "27: string values must be quoted, expected literal string; the line has curly quotes",
         ),
     ];
     for (old, new, message) in cases {

@@ -24,7 +24,7 @@ fn two_sites(desk: &Desk) -> Vec<i16> {
     desk.record("south.cf32", RATE, &site(2, 0.0, Some(2.0)));
     desk.record("clean.cf32", RATE, &site(0, 0.0, None));
 
-    desk.run(&format!("trunk clean.cf32 {TUNED} --control {BASE} --out clean"));
+    desk.run(&format!("trunk clean.cf32 {TUNED} --control {BASE} --out clean --no-levelling"));
     desk.audio(&desk.files("clean", "wav")[0])
 }
 
@@ -50,7 +50,7 @@ fn sites_of_one_network_give_one_whole_recording_under_the_first_name() {
     };
 
     settings("network = 'County'");
-    let run = desk.run(&format!("trunk both.cf32 {TUNED} --settings sites.toml --json"));
+    let run = desk.run(&format!("trunk both.cf32 {TUNED} --settings sites.toml --json --no-levelling"));
     assert_one_whole_call(&desk, &run, &clean);
     assert_eq!(desk.files("calls/north", "wav").len(), 1);
 
@@ -79,7 +79,7 @@ fn the_shipped_pair_votes_with_taps_in_place_of_sockets() {
     let sources =
         [(socket("source", 5555), file("replay", "north")), (socket("source", 5556), file("replay", "south"))];
     altered(&desk, "site_voter", "voter.toml", &sources.each_ref().map(|(old, new)| (old.as_str(), new.as_str())));
-    assert_one_whole_call(&desk, &desk.run("run voter.toml --set voter.live=false --json"), &clean);
+    assert_one_whole_call(&desk, &desk.run("run voter.toml --set voter.live=false --json --no-levelling"), &clean);
 }
 
 #[cfg(feature = "zeromq")]
@@ -92,7 +92,8 @@ fn the_shipped_pair_votes_over_zeromq() {
     let listeners = [(); 2].map(|()| std::net::TcpListener::bind("127.0.0.1:0").unwrap());
     let addresses = listeners.map(|listener| format!("tcp://{}", listener.local_addr().unwrap()));
     let [first, second] = &addresses;
-    let line = format!("run site_voter --set first.address={first} --set second.address={second} --json");
+    let line =
+        format!("run site_voter --set first.address={first} --set second.address={second} --json --no-levelling");
     let voter = desk.command(&line).spawn().unwrap();
 
     // The voter takes sockets as they come, so the recordings must be played at the pace of radios.
