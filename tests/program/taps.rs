@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use crate::harness::*;
 
-const PLACES: [(&str, &str); 10] = [
+const PLACES: [(&str, &str); 11] = [
     ("framer", "dibit"),
     ("noise", "sample"),
     ("resampler", "sample"),
@@ -16,6 +16,7 @@ const PLACES: [(&str, &str); 10] = [
     ("golay", "codeword"),
     ("reed_solomon", "codeword"),
     ("parser", "event"),
+    ("tracker", "event"),
     ("recorder", "event"),
 ];
 
@@ -58,8 +59,9 @@ fn decode_takes_a_tap_from_anywhere_in_either_phase() {
             assert_eq!(run.calls().len(), first.len(), "{name} {tap}");
             assert!(run.calls().iter().any(|call| call.0 == 101), "{name} {tap}");
 
-            // From the demodulator on, the same blocks meet the same items.
-            assert!(index < 3 || sounds(&format!("{tap}_calls")) == first, "{name} {tap}");
+            // From the demodulator on, the same blocks meet the same items, until the leveller delays the voice.
+            let is_exact = index >= 3 && tap != "recorder_tap";
+            assert!(!is_exact || sounds(&format!("{tap}_calls")) == first, "{name} {tap}");
         }
     }
 }
