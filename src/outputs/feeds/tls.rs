@@ -20,9 +20,8 @@ static SYSTEM_ROOTS: LazyLock<Vec<CertificateDer<'static>>> = LazyLock::new(|| {
     found.certs.into_iter().filter(is_usable).collect()
 });
 
-#[allow(deprecated, reason = "ring has no post-quantum key exchange, but builds with a C compiler alone")]
 fn provider() -> Arc<CryptoProvider> {
-    Arc::new(rustls::crypto::ring::default_provider())
+    Arc::new(rustls::crypto::aws_lc_rs::default_provider())
 }
 
 /// Trusts the system's roots, or the built-in ones if it has none.

@@ -42,8 +42,7 @@ impl Authority {
         let (certificate, key) = self.issue(host);
         let key = PrivatePkcs8KeyDer::from(key.serialize_der());
 
-        #[allow(deprecated, reason = "the feeds use ring too")]
-        let provider = Arc::new(rustls::crypto::ring::default_provider());
+        let provider = Arc::new(rustls::crypto::aws_lc_rs::default_provider());
         let builder = ServerConfig::builder_with_provider(provider).with_safe_default_protocol_versions().unwrap();
         let config = builder.with_no_client_auth().with_single_cert(vec![certificate.der().clone()], key.into());
         let config = Arc::new(config.unwrap());
