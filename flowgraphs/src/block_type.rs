@@ -8,7 +8,11 @@ use p25flow_blocks::StageBlock;
 use p25flow_core::stream::Stage;
 use serde::{Serialize, de::DeserializeOwned};
 
-use crate::{Parameters, Setup};
+use crate::{
+    Parameters, Setup,
+    forms::Kind,
+    value_kind::{self, number},
+};
 
 /// A stream port: its name, and the type of its items.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -53,6 +57,23 @@ pub(crate) struct Parameter {
     /// Whether it can change while the block runs.
     pub(crate) live: bool,
     pub(crate) check: Check,
+    pub(crate) kind: Kind,
+    pub(crate) choices: &'static [&'static str],
+    pub(crate) range: Option<[f64; 2]>,
+    pub(crate) slider: Option<[f64; 2]>,
+    pub(crate) access: Option<Access>,
+}
+
+/// What a block does with the place that a parameter names. See [`BlockType::access`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Access {
+    /// It only reads that file.
+    Read,
+    /// It writes that file, or in that folder.
+    Write,
+    /// It connects to that address, or listens on it.
+    Address,
 }
 
 /// A kind of block: its ports, its parameters, and how to make one.
@@ -76,6 +97,9 @@ pub struct BlockType {
     pub(crate) parameters: Vec<Parameter>,
     ports: Vec<ListPorts>,
     pub(crate) build: Build,
+    /// Its heading in the editor's palette.
+    pub(crate) group: &'static str,
+    pub(crate) runs_commands: bool,
 }
 
 fn parse<T: DeserializeOwned>(value: &toml::Value) -> Result<T, String> {
@@ -101,7 +125,15 @@ impl BlockType {
         about: &'static str,
         add: impl Fn(&mut Setup) -> Result<BlockId> + Send + Sync + 'static,
     ) -> Self {
-        Self { name, about, parameters: Vec::new(), ports: Vec::new(), build: Arc::new(add) }
+        Self {
+            name,
+            about,
+            parameters: Vec::new(),
+            ports: Vec::new(),
+            build: Arc::new(add),
+            group: "Your own",
+            runs_commands: false,
+        }
     }
 
     /// A type of [`StageBlock`], whose ports are those of its stage.
@@ -155,6 +187,7 @@ impl BlockType {
     where
         T: Serialize + DeserializeOwned + PartialOrd + fmt::Display + Send + Sync + 'static,
     {
+        let limits = number(range.start()).zip(number(range.end()));
         let check = move |value: &toml::Value| match range.contains(&parse(value)?) {
             true => Ok(()),
             false => Err(format!("{value} is out of range; give a value from {} to {}", range.start(), range.end())),
@@ -162,6 +195,7 @@ impl BlockType {
         self.with(Parameter {
             default: toml::Value::try_from(default).ok(),
             check: Arc::new(check),
+            range: limits.map(Into::into),
             ..Parameter::of::<T>(name, about)
         })
     }
@@ -180,9 +214,31 @@ impl BlockType {
     ///
     /// A [`Stage`] takes the change in its `adjust`. Any other block needs a message port `set`, like a
     /// [`StageBlock`]'s.
-    pub fn live(mut self) -> Self {
+    pub fn live(self) -> Self {
+        self.with_last(|parameter| parameter.live = true)
+    }
+
+    /// Gives the live number added last the span of its slider in the editor, where its whole range is too wide.
+    pub fn slider(self, span: RangeInclusive<f64>) -> Self {
+        self.with_last(|parameter| parameter.slider = Some([*span.start(), *span.end()]))
+    }
+
+    /// Says what the block does with the place that the parameter added last names, for the editor's
+    /// [`Fence`](crate::Fence). Without this, a `PathBuf` is taken to be written, and a `String` to name no place.
+    pub fn access(self, access: Access) -> Self {
+        self.with_last(|parameter| parameter.access = Some(access))
+    }
+
+    /// Says that its blocks run commands or code that their parameters choose, so that the editor's page can neither
+    /// add nor alter one.
+    pub fn runs_commands(mut self) -> Self {
+        self.runs_commands = true;
+        self
+    }
+
+    fn with_last(mut self, change: impl FnOnce(&mut Parameter)) -> Self {
         if let Some(parameter) = self.parameters.last_mut() {
-            parameter.live = true;
+            change(parameter);
         }
         self
     }
@@ -207,6 +263,19 @@ impl BlockType {
 impl Parameter {
     fn of<T: DeserializeOwned>(name: &'static str, about: &'static str) -> Self {
         let check: fn(&toml::Value) -> Result<(), String> = |value| parse::<T>(value).map(drop);
-        Self { name, about, default: None, required: false, live: false, check: Arc::new(check) }
+        let (kind, choices) = value_kind::of::<T>();
+        Self {
+            name,
+            about,
+            default: None,
+            required: false,
+            live: false,
+            check: Arc::new(check),
+            kind,
+            choices,
+            range: None,
+            slider: None,
+            access: None,
+        }
     }
 }

@@ -7,6 +7,9 @@ use p25flow_core::stream::Event;
 
 use crate::{
     Graph, GraphError, Port, Registry,
+    check::Checked,
+    error,
+    file::Loader,
     graph::{End, Side},
 };
 
@@ -71,7 +74,8 @@ impl Graph {
 
         let path = self.text(site, "receiver").unwrap_or("shipped:receiver");
         let whole = match setting {
-            Some(_) => Self::open(Path::new(path))
+            Some(_) => Loader::within(self.readable.clone())
+                .open(Path::new(path))
                 .map_err(|error| error.downcast().unwrap_or_else(|error| origin.error(format!("{error:#}"))))?,
             None => crate::receivers::load("receiver")?,
         };
@@ -103,19 +107,31 @@ impl Graph {
     /// Finds the mistakes in the graph of a carrier, which is built only once the run is under way.
     pub(crate) fn check_as_carrier(&self, registry: &Registry) -> Result<(), GraphError> {
         let checked = self.checked(registry)?;
-        checked.require_closed_but_for(&self.interface)?;
-        checked.require_parameters(|_| false)?;
+        error::first(checked.problems_as_carrier())
+    }
+}
 
+impl Checked<'_> {
+    /// What keeps a graph from running on a carrier, beyond its blocks and links.
+    pub(crate) fn problems_as_carrier(&self) -> Vec<GraphError> {
+        let mut problems = self.open_ports(&self.graph.interface);
+        problems.extend(self.missing_parameters(|_| false));
+        problems.extend(self.require_carrier_ends().err());
+        problems
+    }
+
+    fn require_carrier_ends(&self) -> Result<(), GraphError> {
         for (side, wanted) in
             [(Side::Input, Port::of::<Complex32>("input")), (Side::Output, Port::of::<Event>("output"))]
         {
-            let [end] = self.sole_port(side)? else {
+            let [end] = self.graph.sole_port(side)? else {
                 return Err(self
+                    .graph
                     .origin
                     .error("a carrier's samples go to one block; start the receiver with a `resampler`"));
             };
-            let (index, port) = checked.locate(end, side)?;
-            let node = &checked.nodes[index];
+            let (index, port) = self.locate(end, side)?;
+            let node = &self.nodes[index];
             if node.ports_on(side)[port] != wanted {
                 return Err(node.block.origin.error(format!(
                     "`{}` is at an end of a carrier's receiver, so it needs an `{side}` of {}",

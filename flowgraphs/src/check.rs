@@ -1,31 +1,42 @@
 //! Finding a graph's mistakes before anything runs.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::{collections::BTreeSet, sync::LazyLock};
 
 use crate::{
     BlockType, Graph, GraphError, Parameters, Port, Ports, Registry,
-    error::Origin,
+    error::{self, Origin},
+    file::names_a_file,
     graph::{Block, End, Interface, Setting, Side},
+    outline::Fix,
     shipped,
+    wiring::Joint,
 };
 
-/// A block whose type and parameters are sound.
+/// Stands in for a type that is not in the registry.
+static UNKNOWN: LazyLock<BlockType> =
+    LazyLock::new(|| BlockType::adding("", "", |_| anyhow::bail!("its type is not known")));
+
+/// A block with its type, and those of its parameters that are sound.
 pub(crate) struct Node<'a> {
     pub(crate) name: &'a str,
     pub(crate) block: &'a Block,
     pub(crate) kind: &'a BlockType,
     pub(crate) parameters: Parameters,
     pub(crate) ports: Ports,
+    /// If not, it has none, and its links are not judged.
+    pub(crate) are_ports_known: bool,
     /// For each input, the node and the output that feed it.
     pub(crate) feeds: Vec<Option<(usize, usize)>>,
 }
 
-/// A graph whose links are sound.
+/// A graph as the checker sees it. Only one in which it found no problem may be built.
 pub(crate) struct Checked<'a> {
     pub(crate) graph: &'a Graph,
     pub(crate) nodes: Vec<Node<'a>>,
     /// Indexes of nodes, each after those that feed it.
     pub(crate) order: Vec<usize>,
+    /// One for each of the graph's links.
+    pub(crate) joints: Vec<Joint>,
 }
 
 /// The parameter `key` of the block `name`, and the first reading of `setting` that suits it. Where a list is
@@ -54,30 +65,58 @@ fn suited_value(
     Err(setting.origin.error(format!("{name}.{key}: {}", first_problem.unwrap_or_default())))
 }
 
+fn unknown_type(block: &Block, registry: &Registry) -> GraphError {
+    let kind = &block.kind;
+    let problem = format!("there is no block type `{kind}`");
+    if shipped::text(kind).is_none() {
+        return block.origin.unknown(problem, kind, registry.0.iter().map(|kind| kind.name));
+    }
+
+    let file = format!("{}{kind}", shipped::PREFIX);
+    let error = block.origin.error(format!("{problem}; for the shipped file, write \"{file}\""));
+    error.with_fix(Some(Fix::Rename { from: kind.clone(), to: file }))
+}
+
 impl<'a> Node<'a> {
-    fn new(name: &'a str, block: &'a Block, registry: &'a Registry) -> Result<Self, GraphError> {
-        let kind = registry.0.iter().find(|kind| kind.name == block.kind).ok_or_else(|| {
-            if shipped::text(&block.kind).is_some() {
-                let kind = &block.kind;
-                let remedy = format!("for the shipped file, write \"{}{kind}\"", shipped::PREFIX);
-                return block.origin.error(format!("there is no block type `{kind}`; {remedy}"));
+    fn new(name: &'a str, block: &'a Block, registry: &'a Registry, problems: &mut Vec<GraphError>) -> Self {
+        let known = registry.0.iter().find(|kind| kind.name == block.kind);
+        let kind = known.unwrap_or(&UNKNOWN);
+        let mut node = Self {
+            name,
+            block,
+            kind,
+            parameters: kind.defaults(),
+            ports: Ports::default(),
+            are_ports_known: false,
+            feeds: Vec::new(),
+        };
+
+        if known.is_none() {
+            // A file that could not be read has been reported already.
+            let is_reported = names_a_file(&block.kind) && is_flawed(problems, name, "type");
+            if !is_reported {
+                problems.push(unknown_type(block, registry).on_parameter(name, "type"));
             }
-            block.origin.unknown(
-                format!("there is no block type `{}`", block.kind),
-                &block.kind,
-                registry.0.iter().map(|kind| kind.name),
-            )
-        })?;
-        let mut parameters = kind.defaults();
+            return node;
+        }
+
         for (key, setting) in &block.parameters {
             match suited_value(name, kind, key, setting) {
-                Ok((parameter, value)) => _ = parameters.0.insert(parameter, value),
-                Err(_) if setting.is_left_over => {}
-                Err(error) => return Err(error),
+                Ok((parameter, value)) => _ = node.parameters.0.insert(parameter, value),
+                Err(_) if setting.is_left_over || is_flawed(problems, name, key) => {}
+                Err(error) => problems.push(error.on_parameter(name, key)),
             }
         }
-        let ports = kind.ports_for(&parameters).map_err(|error| block.origin.error(format!("{name}: {error:#}")))?;
-        Ok(Self { name, block, kind, parameters, feeds: vec![None; ports.inputs.len()], ports })
+
+        match kind.ports_for(&node.parameters) {
+            Ok(ports) => {
+                node.feeds = vec![None; ports.inputs.len()];
+                node.ports = ports;
+                node.are_ports_known = true;
+            }
+            Err(error) => problems.push(block.origin.error(format!("{name}: {error:#}")).on_block(name)),
+        }
+        node
     }
 
     pub(crate) fn ports_on(&self, side: Side) -> &[Port] {
@@ -88,7 +127,7 @@ impl<'a> Node<'a> {
     }
 
     /// The index among its inputs or outputs of the one that `end` means.
-    fn port(&self, end: &End, side: Side, origin: &Origin) -> Result<usize, GraphError> {
+    pub(crate) fn port(&self, end: &End, side: Side, origin: &Origin) -> Result<usize, GraphError> {
         let name = self.name;
         let ports = self.ports_on(side);
         let names = ports.iter().map(|port| port.name.as_str());
@@ -101,7 +140,8 @@ impl<'a> Node<'a> {
             (Some(port), _) => names
                 .clone()
                 .position(|other| other == port)
-                .ok_or_else(|| origin.unknown(format!("`{name}` has no {side} `{port}`"), port, names)),
+                .ok_or_else(|| origin.unknown(format!("`{name}` has no {side} `{port}`"), port, names))
+                .map_err(|error| error.spelt_after(&format!("{name}."))),
         }
     }
 }
@@ -117,87 +157,29 @@ impl Graph {
     }
 
     pub(crate) fn checked<'a>(&'a self, registry: &'a Registry) -> Result<Checked<'a>, GraphError> {
-        for (name, subgraph) in &self.subgraphs {
-            subgraph.check(name)?;
-        }
-
-        let mut nodes =
-            self.blocks.iter().map(|(name, block)| Node::new(name, block, registry)).collect::<Result<Vec<_>, _>>()?;
-        let indexes: BTreeMap<&str, usize> = self.blocks.keys().map(String::as_str).zip(0..).collect();
-        let mut edges = Vec::new();
-        for link in &self.links {
-            let index = |name: &str| indexes.get(name).copied().ok_or_else(|| self.no_such_block(name, &link.origin));
-            edges.push((index(link.from())?, index(link.to())?));
-        }
-        let order = self.order(&nodes, &edges)?;
-        for (link, &(from, to)) in self.links.iter().zip(&edges) {
-            let (source, sink) = (&nodes[from], &nodes[to]);
-            // A built-in link fails only through a block that the user has put there.
-            let origins = [&link.origin, &sink.block.origin, &source.block.origin];
-            let origin = origins.into_iter().find(|origin| !origin.is_built_in).unwrap_or(&link.origin);
-
-            let output = source.port(&link.from, Side::Output, origin)?;
-            let input = sink.port(&link.to, Side::Input, origin)?;
-            let (given, taken) = (&source.ports.outputs[output], &sink.ports.inputs[input]);
-            if given.id != taken.id {
-                let problem =
-                    format!("`{}` gives {} but `{}` takes {}", source.name, given.item, sink.name, taken.item);
-                let adjustable = [sink, source].into_iter().find(|node| node.parameters.0.contains_key("item"));
-                let remedy = adjustable
-                    .map_or_else(|| bridge(registry, given, taken), |node| format!("set `item` on `{}`", node.name));
-                return Err(origin.error(format!("{problem}; {remedy}")));
-            }
-            if let Some((other, _)) = nodes[to].feeds[input].replace((from, output)) {
-                let (sink, other) = (nodes[to].name, nodes[other].name);
-                return Err(link.origin.error(format!(
-                    "`{sink}` is fed by `{other}` already; an input takes one stream, so remove one link"
-                )));
-            }
-        }
-        Ok(Checked { graph: self, nodes, order })
+        let (checked, problems) = self.inspect(registry);
+        error::first(problems)?;
+        Ok(checked)
     }
 
-    fn order(&self, nodes: &[Node], edges: &[(usize, usize)]) -> Result<Vec<usize>, GraphError> {
-        let (mut waiting, mut fed) = (vec![0; nodes.len()], vec![Vec::new(); nodes.len()]);
-        for &(from, to) in edges {
-            waiting[to] += 1;
-            fed[from].push(to);
+    /// Goes on past each mistake in the blocks and links, and returns them all.
+    pub(crate) fn inspect<'a>(&'a self, registry: &'a Registry) -> (Checked<'a>, Vec<GraphError>) {
+        let mut problems = self.flaws.clone();
+        for (name, subgraph) in &self.subgraphs {
+            problems.extend(subgraph.problems(name));
         }
-        let mut order: Vec<usize> = (0..nodes.len()).filter(|&node| waiting[node] == 0).collect();
-        for done in 0.. {
-            let Some(&node) = order.get(done) else { break };
-            for &next in &fed[node] {
-                waiting[next] -= 1;
-                order.extend((waiting[next] == 0).then_some(next));
-            }
-        }
-        // Every node that is left is fed by another that is left, so walking upstream comes round.
-        let upstream = |node: usize| edges.iter().position(|&(from, to)| to == node && waiting[from] > 0);
-        let Some(first) = (0..nodes.len()).find_map(upstream) else { return Ok(order) };
-        let (mut seen, walk) =
-            (BTreeSet::new(), |start: usize| std::iter::successors(Some(start), |&edge| upstream(edges[edge].0)));
-        let start = walk(first).find(|&edge| !seen.insert(edge)).unwrap_or(first);
-        let mut cycle: Vec<usize> = walk(start).skip(1).take_while(|&edge| edge != start).chain([start]).collect();
-        cycle.reverse();
-        let names: Vec<&str> = cycle.iter().chain(&cycle[..1]).map(|&edge| nodes[edges[edge].0].name).collect();
-        let newest = cycle.iter().max().copied().unwrap_or(start);
-        Err(self.links[newest]
-            .origin
-            .error(format!("these streams form a cycle: {}; remove one link", names.join(" > "))))
+
+        let nodes = self.blocks.iter().map(|(name, block)| Node::new(name, block, registry, &mut problems)).collect();
+        let mut checked = Checked { graph: self, nodes, order: Vec::new(), joints: Vec::new() };
+        checked.wire(registry, &mut problems);
+        (checked, problems)
     }
 }
 
-/// What could go between two ports of different types.
-fn bridge(registry: &Registry, given: &Port, taken: &Port) -> String {
-    let fits = |kind: &&BlockType| {
-        kind.ports_for(&kind.defaults()).is_ok_and(|ports| {
-            ports.inputs.iter().any(|port| port.id == given.id) && ports.outputs.iter().any(|port| port.id == taken.id)
-        })
-    };
-    match registry.0.iter().find(fits) {
-        Some(kind) => format!("put a `{}` between them", kind.name),
-        None => "`p25flow blocks` lists what each block takes".to_owned(),
-    }
+/// Whether one of `problems` lies on this parameter.
+fn is_flawed(problems: &[GraphError], block: &str, parameter: &str) -> bool {
+    let mut places = problems.iter().map(|problem| &problem.place);
+    places.any(|place| place.block.as_deref() == Some(block) && place.parameter.as_deref() == Some(parameter))
 }
 
 impl Checked<'_> {
@@ -211,52 +193,82 @@ impl Checked<'_> {
 
     /// Checks that each block has the parameters that it needs, unless the program `provides` its input.
     pub(crate) fn require_parameters(&self, provides: impl Fn(&str) -> bool) -> Result<(), GraphError> {
+        error::first(self.missing_parameters(provides))
+    }
+
+    pub(crate) fn missing_parameters(&self, provides: impl Fn(&str) -> bool) -> Vec<GraphError> {
+        let mut problems = Vec::new();
         for node in self.nodes.iter().filter(|node| !provides(node.name)) {
-            let mut required = node.kind.parameters.iter().filter(|parameter| parameter.required);
-            if let Some(missing) = required.find(|parameter| !node.parameters.0.contains_key(parameter.name)) {
-                let block = node.name;
-                let parameter = missing.name;
-                let message =
-                    format!("`{block}` needs `{parameter}`; give it here or with --set {block}.{parameter}=…");
-                return Err(node.block.origin.error(message));
+            let block = node.name;
+            let required = node.kind.parameters.iter().filter(|parameter| parameter.required);
+
+            for parameter in required.map(|parameter| parameter.name) {
+                // A wrong value has a problem of its own.
+                let is_given = node.block.parameters.get(parameter).is_some_and(|setting| !setting.is_left_over);
+                if !is_given && !node.parameters.0.contains_key(parameter) {
+                    let message =
+                        format!("`{block}` needs `{parameter}`; give it here or with --set {block}.{parameter}=…");
+                    problems.push(node.block.origin.error(message).on_parameter(block, parameter));
+                }
             }
         }
-        Ok(())
+        problems
     }
 
     pub(crate) fn require_closed(&self) -> Result<(), GraphError> {
-        let closed = self.require_closed_but_for(&Interface::default());
-        if closed.is_err() {
-            self.require_closed_but_for(&self.graph.interface)?;
-            return Err(self.graph.origin.error("its ports lead nowhere; use it as a block's `type` in another file"));
+        error::first(self.loose_ends())
+    }
+
+    /// What keeps the graph from running by itself: open ports, or else that it is made to be a block.
+    pub(crate) fn loose_ends(&self) -> Vec<GraphError> {
+        if self.open_ports(&Interface::default()).is_empty() {
+            return Vec::new();
         }
-        closed
+
+        let mut problems = self.open_ports(&self.graph.interface);
+        if problems.is_empty() {
+            problems
+                .push(self.graph.origin.error("its ports lead nowhere; use it as a block's `type` in another file"));
+        }
+        problems
     }
 
     /// Checks that every port is connected, or else is one of `interface`.
     pub(crate) fn require_closed_but_for(&self, interface: &Interface) -> Result<(), GraphError> {
-        let offered = |side: Side| -> Result<BTreeSet<(usize, usize)>, GraphError> {
-            interface.ports(side).values().flatten().map(|end| self.locate(end, side)).collect()
-        };
-        let fed_from_outside = offered(Side::Input)?;
-        let mut used = offered(Side::Output)?;
-        used.extend(self.nodes.iter().flat_map(|node| node.feeds.iter().flatten()));
+        error::first(self.open_ports(interface))
+    }
 
-        for (index, node) in self.order.iter().map(|&index| (index, &self.nodes[index])) {
-            let open = |port: &Port, remedy: &str| {
-                Err(node.block.origin.error(format!(
-                    "the port `{}.{}` is not connected; {remedy}, or remove the block",
-                    node.name, port.name
-                )))
-            };
-            let is_open = |&input: &usize| node.feeds[input].is_none() && !fed_from_outside.contains(&(index, input));
-            if let Some(input) = (0..node.feeds.len()).find(is_open) {
-                return open(&node.ports.inputs[input], "feed it in `connect`");
-            }
-            if let Some(output) = (0..node.ports.outputs.len()).find(|&output| !used.contains(&(index, output))) {
-                return open(&node.ports.outputs[output], "lead it to a block in `connect`");
+    pub(crate) fn open_ports(&self, interface: &Interface) -> Vec<GraphError> {
+        let mut problems = Vec::new();
+
+        // A link whose port cannot be told is taken to be meant for any on that side.
+        let mut used = BTreeSet::new();
+        for side in Side::BOTH {
+            for end in interface.ports(side).values().flatten() {
+                match self.locate(end, side) {
+                    Ok((node, port)) => _ = used.insert((node, side, Some(port))),
+                    Err(error) => problems.push(error.on_block(&end.block)),
+                }
             }
         }
-        Ok(())
+        for joint in &self.joints {
+            used.extend(joint.from.map(|node| (node, Side::Output, joint.output)));
+            used.extend(joint.to.map(|node| (node, Side::Input, joint.input)));
+        }
+
+        let sides = [(Side::Input, "feed it in `connect`"), (Side::Output, "lead it to a block in `connect`")];
+        for &index in &self.order {
+            let Node { name, block, .. } = self.nodes[index];
+            for (side, remedy) in sides {
+                for (number, Port { name: port, .. }) in self.nodes[index].ports_on(side).iter().enumerate() {
+                    if !used.contains(&(index, side, Some(number))) && !used.contains(&(index, side, None)) {
+                        let message =
+                            format!("the port `{name}.{port}` is not connected; {remedy}, or remove the block");
+                        problems.push(block.origin.error(message).on_port(name, port));
+                    }
+                }
+            }
+        }
+        problems
     }
 }

@@ -4,13 +4,66 @@ use std::fmt;
 
 use p25flow_core::stream::printable;
 
-use crate::shipped;
+use crate::{outline::Fix, shipped};
 
 /// A mistake in a flowgraph, with where it is and what to do about it.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub struct GraphError {
-    origin: Origin,
-    message: String,
+    pub(crate) origin: Origin,
+    pub(crate) message: String,
+    pub(crate) place: Box<Place>,
+}
+
+/// What a mistake lies on, and the change that would mend it.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Place {
+    pub(crate) block: Option<String>,
+    pub(crate) parameter: Option<String>,
+    pub(crate) port: Option<String>,
+    /// An index into the graph's links.
+    pub(crate) link: Option<usize>,
+    pub(crate) fix: Option<Fix>,
+}
+
+impl GraphError {
+    pub(crate) fn on_block(mut self, block: &str) -> Self {
+        self.place.block = Some(block.to_owned());
+        self
+    }
+
+    pub(crate) fn on_parameter(mut self, block: &str, parameter: &str) -> Self {
+        self.place.parameter = Some(parameter.to_owned());
+        self.on_block(block)
+    }
+
+    pub(crate) fn on_port(mut self, block: &str, port: &str) -> Self {
+        self.place.port = Some(port.to_owned());
+        self.on_block(block)
+    }
+
+    pub(crate) fn on_link(mut self, link: usize) -> Self {
+        self.place.link = Some(link);
+        self
+    }
+
+    pub(crate) fn with_fix(mut self, fix: Option<Fix>) -> Self {
+        self.place.fix = fix;
+        self
+    }
+
+    /// Puts `prefix` before both names of a suggested renaming, so that they read as they do in the file.
+    pub(crate) fn spelt_after(mut self, prefix: &str) -> Self {
+        if let Some(Fix::Rename { from, to }) = &mut self.place.fix {
+            from.insert_str(0, prefix);
+            to.insert_str(0, prefix);
+        }
+        self
+    }
+}
+
+/// The first of `problems`, which is all that a command line reports.
+pub(crate) fn first(problems: Vec<GraphError>) -> Result<(), GraphError> {
+    problems.into_iter().next().map_or(Ok(()), Err)
 }
 
 impl fmt::Display for GraphError {
@@ -45,7 +98,7 @@ impl Origin {
     }
 
     pub(crate) fn error(&self, message: impl Into<String>) -> GraphError {
-        GraphError { origin: self.clone(), message: message.into() }
+        GraphError { origin: self.clone(), message: message.into(), place: Box::default() }
     }
 
     /// An error for a `name` that is none of the `known` ones.
@@ -56,14 +109,18 @@ impl Origin {
         known: impl IntoIterator<Item = &'a str>,
     ) -> GraphError {
         let known: Vec<&str> = known.into_iter().collect();
-        let name: String = name.to_lowercase().chars().take(64).collect();
-        let likeness = |other: &&str| strsim::jaro_winkler(&name, other);
-        let nearest = known.iter().copied().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
-        self.error(match nearest.filter(|nearest| likeness(nearest) > 0.75) {
-            Some(nearest) => format!("{problem}; did you mean `{nearest}`?"),
-            None if known.is_empty() => format!("{problem}; it has none"),
-            None => format!("{problem}; choose from {}", known[..known.len().min(60)].join(", ")),
-        })
+        let lowered: String = name.to_lowercase().chars().take(64).collect();
+        let likenesses = known.iter().map(|&other| (other, strsim::jaro_winkler(&lowered, other)));
+        let nearest = likenesses.max_by(|a, b| a.1.total_cmp(&b.1));
+
+        match nearest.filter(|&(_, likeness)| likeness > 0.75) {
+            Some((nearest, _)) => {
+                let fix = Fix::Rename { from: name.to_owned(), to: nearest.to_owned() };
+                self.error(format!("{problem}; did you mean `{nearest}`?")).with_fix(Some(fix))
+            }
+            None if known.is_empty() => self.error(format!("{problem}; it has none")),
+            None => self.error(format!("{problem}; choose from {}", known[..known.len().min(60)].join(", "))),
+        }
     }
 }
 

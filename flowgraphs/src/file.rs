@@ -4,6 +4,7 @@ use std::{
     collections::BTreeMap,
     ops::Range,
     path::{Path, PathBuf},
+    sync::Arc,
 };
 
 use p25flow_blocks::text::{read_text, toml_hint};
@@ -12,8 +13,9 @@ use toml::Spanned;
 
 use crate::{
     Graph, GraphError,
-    error::Origin,
+    error::{self, Origin},
     graph::{Block, End, Setting, Side, Template},
+    reach::Readable,
     shipped,
     subgraph::{KEEP_NAMES, MOST_BLOCKS, MOST_LINKS},
     variables::is_name_character,
@@ -72,17 +74,7 @@ impl Graph {
     /// [Reads](Self::read) the file at `path`, or else takes the shipped one that it names: `phase1`, or
     /// `shipped:phase1` whatever files there are.
     pub fn open(path: &Path) -> anyhow::Result<Self> {
-        let Some(name) = path.to_str().filter(|name| !name.contains('/')) else { return Self::read(path) };
-        if !name.starts_with(shipped::PREFIX) && path.exists() {
-            return Self::read(path);
-        }
-
-        let bare_name = name.trim_start_matches(shipped::PREFIX).trim_end_matches(".toml");
-        let Some(text) = shipped::text(bare_name) else {
-            let names: Vec<&str> = shipped::names().collect();
-            anyhow::bail!("{name}: no such file; the shipped flowgraphs are {}", names.join(", "));
-        };
-        Ok(Self::parse(text, &format!("{bare_name}.toml"))?)
+        Loader::default().open(path)
     }
 
     /// Parses the `text` of a flowgraph file; errors will carry its `name`. The files that it uses are found from the
@@ -98,19 +90,56 @@ pub(crate) struct Loader {
     /// The files being read, from the outermost: each one's true path, and its path as written.
     open: Vec<(PathBuf, String)>,
     bytes: usize,
+    /// Where files may lie, if not anywhere.
+    readable: Option<Arc<Readable>>,
 }
 
 impl Loader {
+    pub(crate) fn within(readable: Option<Arc<Readable>>) -> Self {
+        Self { readable, ..Self::default() }
+    }
+
+    /// As [`Graph::open`].
+    pub(crate) fn open(&mut self, path: &Path) -> anyhow::Result<Graph> {
+        let Some(name) = path.to_str().filter(|name| !name.contains('/')) else { return self.read(path) };
+        if !name.starts_with(shipped::PREFIX) && path.exists() {
+            return self.read(path);
+        }
+
+        let bare_name = name.trim_start_matches(shipped::PREFIX).trim_end_matches(".toml");
+        let Some(text) = shipped::text(bare_name) else {
+            let names: Vec<&str> = shipped::names().collect();
+            anyhow::bail!("{name}: no such file; the shipped flowgraphs are {}", names.join(", "));
+        };
+        Ok(self.parse(text, &format!("{bare_name}.toml"), Path::new(""))?)
+    }
+
+    /// As much of a graph as `text` gives, were it the file at `path`. The rest of its mistakes are its `flaws`.
+    pub(crate) fn draft(mut self, text: &str, path: &Path) -> Result<Graph, GraphError> {
+        let name = path.display().to_string();
+        self.open.push((path.canonicalize().unwrap_or_default(), name.clone()));
+
+        let mut graph = self.parse_with_flaws(text, &name, path.parent().unwrap_or(path), usize::MAX)?;
+        graph.readable = self.readable;
+        Ok(graph)
+    }
+
+    fn require_readable(&self, path: &Path) -> anyhow::Result<()> {
+        self.readable.as_ref().map_or(Ok(()), |readable| readable.require_flowgraph(path))
+    }
+
     /// The graph that a block's type `kind`, written at `origin` in a file of `folder`, names.
     pub(crate) fn load(&mut self, kind: &str, folder: &Path, origin: &Origin) -> Result<Graph, GraphError> {
         if let Some(name) = kind.strip_prefix(shipped::PREFIX) {
             let name = name.trim_end_matches(".toml");
-            let unknown = || origin.unknown(format!("no shipped file is named `{name}`"), name, shipped::names());
+            let problem = format!("no shipped file is named `{name}`");
+            let unknown = || origin.unknown(problem, name, shipped::names()).spelt_after(shipped::PREFIX);
             let prefix = if origin.is_built_in { shipped::PREFIX } else { "" };
             return self.parse(shipped::text(name).ok_or_else(unknown)?, &format!("{prefix}{name}.toml"), folder);
         }
 
         let path = folder.join(kind);
+        self.require_readable(&path).map_err(|error| origin.error(error.to_string()))?;
         let Some(true_path) = path.canonicalize().ok().filter(|path| path.is_file()) else {
             let name = kind.trim_end_matches(".toml");
             let remedy = match shipped::text(name) {
@@ -136,28 +165,55 @@ impl Loader {
     }
 
     fn read(&mut self, path: &Path) -> anyhow::Result<Graph> {
+        self.require_readable(path)?;
         let decoded = read_text(path)?;
         decoded.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
 
         let name = path.display().to_string();
         self.open.push((path.canonicalize().unwrap_or_default(), name.clone()));
         let graph = self.parse(&decoded.text, &name, path.parent().unwrap_or(path));
-        self.open.pop();
-        Ok(graph?)
+        let true_path = self.open.pop().map(|(true_path, _)| true_path);
+
+        let mut graph = graph?;
+        graph.files.extend(true_path);
+        Ok(graph)
     }
 
     fn parse(&mut self, text: &str, name: &str, folder: &Path) -> Result<Graph, GraphError> {
+        let mut graph = self.parse_with_flaws(text, name, folder, 0)?;
+        error::first(std::mem::take(&mut graph.flaws))?;
+        Ok(graph)
+    }
+
+    /// Gives up once it has found more than `most_flaws`.
+    fn parse_with_flaws(
+        &mut self,
+        text: &str,
+        name: &str,
+        folder: &Path,
+        most_flaws: usize,
+    ) -> Result<Graph, GraphError> {
         self.bytes += text.len();
         let mut graph = Text::new(text, name)?.graph()?;
 
         let files = graph.blocks.iter().filter(|(_, block)| names_a_file(&block.kind));
         let files: Vec<(String, Block)> = files.map(|(name, block)| (name.clone(), block.clone())).collect();
         for (name, block) in files {
-            let inner = self.load(&block.kind, folder, &block.origin)?;
-            graph.graft(&name, inner)?;
+            let loaded = self.load(&block.kind, folder, &block.origin);
+            match loaded.and_then(|inner| inner.require_known_ends().map(|()| inner)) {
+                Ok(inner) => {
+                    graph.drop_links_that_miss(&name, &inner);
+                    graph.graft(&name, inner)?;
+                }
+                Err(error) => graph.flaws.push(error.on_parameter(&name, "type")),
+            }
+            if graph.flaws.len() > most_flaws {
+                return Ok(graph);
+            }
         }
 
-        graph.fill_variables()?;
+        let unfilled = graph.fill_all_variables();
+        graph.flaws.extend(unfilled);
         Ok(graph)
     }
 }

@@ -3,9 +3,11 @@
 use std::{
     collections::{BTreeMap, BTreeSet},
     fmt,
+    path::PathBuf,
+    sync::Arc,
 };
 
-use crate::{GraphError, error::Origin};
+use crate::{GraphError, error::Origin, reach::Readable};
 
 /// A flowgraph that has not been built yet.
 #[derive(Clone, Debug)]
@@ -16,6 +18,12 @@ pub struct Graph {
     pub(crate) blocks: BTreeMap<String, Block>,
     pub(crate) links: Vec<Link>,
     pub(crate) subgraphs: BTreeMap<String, Subgraph>,
+    /// The true paths of the files that it was read from.
+    pub(crate) files: Vec<PathBuf>,
+    /// For a [draft](crate::Draft), the mistakes that were passed over as it was read.
+    pub(crate) flaws: Vec<GraphError>,
+    /// For a draft, the only places that a site's receiver may come from.
+    pub(crate) readable: Option<Arc<Readable>>,
 }
 
 /// A flowgraph file that is used as a block.
@@ -53,7 +61,7 @@ impl Interface {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Side {
     Input,
     Output,
@@ -190,6 +198,9 @@ impl Graph {
             blocks: BTreeMap::new(),
             links: Vec::new(),
             subgraphs: BTreeMap::new(),
+            files: Vec::new(),
+            flaws: Vec::new(),
+            readable: None,
         }
     }
 

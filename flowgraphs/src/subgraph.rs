@@ -31,20 +31,24 @@ impl Subgraph {
         self.block.parameters.get(KEEP_NAMES).is_some_and(|setting| setting.readings[0].as_bool() == Some(true))
     }
 
-    /// Checks that each parameter that it is given is a variable of its file.
-    pub(crate) fn check(&self, name: &str) -> Result<(), GraphError> {
+    /// The parameters that it is given and that are no variables of its file.
+    pub(crate) fn problems(&self, name: &str) -> Vec<GraphError> {
         let variables = &self.interface.variables;
+        let mut problems = Vec::new();
+
         for (key, setting) in &self.block.parameters {
             if key == KEEP_NAMES {
                 if !setting.readings[0].is_bool() {
-                    return Err(setting.origin.error(format!("{name}.{key}: write true or false")));
+                    let error = setting.origin.error(format!("{name}.{key}: write true or false"));
+                    problems.push(error.on_parameter(name, key));
                 }
             } else if !setting.is_left_over && !variables.contains_key(key) {
                 let problem = format!("`{name}` has no parameter `{key}`");
-                return Err(setting.origin.unknown(problem, key, variables.keys().map(String::as_str)));
+                let error = setting.origin.unknown(problem, key, variables.keys().map(String::as_str));
+                problems.push(error.on_parameter(name, key));
             }
         }
-        Ok(())
+        problems
     }
 
     /// The ports within it that `end`, which names the sub-graph, stands for.
@@ -60,7 +64,8 @@ impl Subgraph {
             None if ports.len() == 1 => Ok(only.clone()),
             None => Err(origin.error(format!("`{name}` has several {side}s; name one, as in `{name}.{first}`"))),
             Some(port) => ports.get(port).cloned().ok_or_else(|| {
-                origin.unknown(format!("`{name}` has no {side} `{port}`"), port, ports.keys().map(String::as_str))
+                let problem = format!("`{name}` has no {side} `{port}`");
+                origin.unknown(problem, port, ports.keys().map(String::as_str)).spelt_after(&format!("{name}."))
             }),
         }
     }
@@ -90,6 +95,22 @@ impl Graph {
         std::iter::successors(self.subgraph_of(name), |inner| self.subgraph_of(inner))
     }
 
+    /// Makes a flaw of each link to the block `name` that would find no port if `inner` took its place.
+    pub(crate) fn drop_links_that_miss(&mut self, name: &str, inner: &Self) {
+        let Some(block) = self.blocks.get(name) else { return };
+        let subgraph = Subgraph { block: block.clone(), interface: inner.interface.clone() };
+
+        self.links.retain(|link| {
+            let ends = [(&link.from, Side::Output), (&link.to, Side::Input)];
+            let mut own_ends = ends.into_iter().filter(|(end, _)| end.block == name);
+            let miss = own_ends.find_map(|(end, side)| subgraph.inner_ends(end, side, &link.origin).err());
+
+            let is_sound = miss.is_none();
+            self.flaws.extend(miss.map(|error| error.on_block(name)));
+            is_sound
+        });
+    }
+
     /// Puts `inner` in the place of the block `name`.
     pub(crate) fn graft(&mut self, name: &str, mut inner: Self) -> Result<(), GraphError> {
         inner.require_known_ends()?;
@@ -115,6 +136,7 @@ impl Graph {
         self.blocks.extend(inner.blocks);
         self.subgraphs.extend(inner.subgraphs);
         self.links.extend(inner.links);
+        self.files.extend(inner.files);
 
         self.lead_into_subgraphs()?;
         if self.blocks.len() + self.subgraphs.len() > MOST_BLOCKS {
@@ -241,7 +263,7 @@ impl Graph {
     }
 
     /// A sub-graph's misspelt link must not find a block of the file that uses it.
-    fn require_known_ends(&self) -> Result<(), GraphError> {
+    pub(crate) fn require_known_ends(&self) -> Result<(), GraphError> {
         for link in &self.links {
             if let Some(missing) = [link.from(), link.to()].into_iter().find(|name| !self.has(name)) {
                 return Err(self.no_such_block(missing, &link.origin));

@@ -6,7 +6,7 @@ use toml::Value;
 
 use crate::{
     Graph, GraphError,
-    error::Origin,
+    error::{self, Origin},
     graph::{Block, Setting, Template},
 };
 
@@ -36,20 +36,27 @@ fn sole_name(value: &Value) -> Option<&str> {
 struct Filler<'a> {
     variables: &'a BTreeMap<String, Setting>,
     bytes_left: &'a mut usize,
+    problems: &'a mut Vec<GraphError>,
 }
 
 impl<'a> Filler<'a> {
-    fn fill_block(&mut self, block: &mut Block) -> Result<(), GraphError> {
-        for setting in block.parameters.values_mut() {
-            let Some(Template { value, origin }) = &setting.template else { continue };
-
-            if let Some(name) = sole_name(value) {
-                let variable = self.variable(name, origin)?;
-                setting.readings = variable.readings.clone();
-                setting.origin = variable.origin.clone();
-            } else {
-                setting.readings = vec![self.fill(value, 0, origin)?, self.fill(value, 1, origin)?];
+    fn fill_block(&mut self, name: &str, block: &mut Block) {
+        for (key, setting) in &mut block.parameters {
+            if let Err(error) = self.fill_setting(setting) {
+                self.problems.push(error.on_parameter(name, key));
             }
+        }
+    }
+
+    fn fill_setting(&mut self, setting: &mut Setting) -> Result<(), GraphError> {
+        let Some(Template { value, origin }) = &setting.template else { return Ok(()) };
+
+        if let Some(name) = sole_name(value) {
+            let variable = self.variable(name, origin)?;
+            setting.readings = variable.readings.clone();
+            setting.origin = variable.origin.clone();
+        } else {
+            setting.readings = vec![self.fill(value, 0, origin)?, self.fill(value, 1, origin)?];
         }
         Ok(())
     }
@@ -60,9 +67,13 @@ impl<'a> Filler<'a> {
             return Err(origin.unknown(format!("this file has no variable `{name}`"), name, known));
         };
 
-        let bytes: usize = variable.readings.iter().map(|value| value.to_string().len()).sum();
-        let too_large = || origin.error("the variables come to more than 4 MiB once they are filled in; use fewer");
-        *self.bytes_left = self.bytes_left.checked_sub(bytes).ok_or_else(too_large)?;
+        if *self.bytes_left > 0 {
+            let bytes: usize = variable.readings.iter().map(|value| value.to_string().len()).sum();
+            *self.bytes_left = self.bytes_left.saturating_sub(bytes);
+        }
+        if *self.bytes_left == 0 {
+            return Err(origin.error("the variables come to more than 4 MiB once they are filled in; use fewer"));
+        }
         Ok(variable)
     }
 
@@ -117,24 +128,30 @@ impl<'a> Filler<'a> {
 impl Graph {
     /// Gives every parameter that is written with variables its present value.
     pub(crate) fn fill_variables(&mut self) -> Result<(), GraphError> {
+        error::first(self.fill_all_variables())
+    }
+
+    /// The same, going on past the parameters that cannot be filled in. Returns their problems.
+    pub(crate) fn fill_all_variables(&mut self) -> Vec<GraphError> {
         let mut bytes_left = MOST_BYTES;
+        let mut problems = Vec::new();
 
         // From the outside in, since a sub-graph's variables may be set from those of the file that uses it.
         let mut waiting = vec![(None, self.interface.variables.clone())];
         while let Some((scope, variables)) = waiting.pop() {
-            let mut filler = Filler { variables: &variables, bytes_left: &mut bytes_left };
+            let mut filler = Filler { variables: &variables, bytes_left: &mut bytes_left, problems: &mut problems };
 
-            for block in self.blocks.values_mut().filter(|block| block.subgraph == scope) {
-                filler.fill_block(block)?;
+            for (name, block) in self.blocks.iter_mut().filter(|(_, block)| block.subgraph == scope) {
+                filler.fill_block(name, block);
             }
             for (name, subgraph) in self.subgraphs.iter_mut().filter(|(_, inner)| inner.block.subgraph == scope) {
-                filler.fill_block(&mut subgraph.block)?;
+                filler.fill_block(name, &mut subgraph.block);
 
                 let mut inner_variables = subgraph.interface.variables.clone();
                 inner_variables.extend(subgraph.block.parameters.clone());
                 waiting.push((Some(name.clone()), inner_variables));
             }
         }
-        Ok(())
+        problems
     }
 }

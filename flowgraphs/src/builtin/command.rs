@@ -51,6 +51,7 @@ pub(super) fn types() -> Vec<BlockType> {
     vec![
         BlockType::adding("command", about, command)
             .ports(list_ports)
+            .runs_commands()
             .required::<String>("command", "The program and its arguments. Quotes group words; there is no shell.")
             .parameter("item", Item::Sample, ITEMS)
             .optional::<Item>("output_item", "What it gives, if that is not what it takes.")

@@ -11,7 +11,7 @@ use p25flow_blocks::{
 };
 use p25flow_core::stream::{Event, Symbols};
 
-use crate::{BlockType, Hertz, Setup, catalogue};
+use crate::{Access, BlockType, Hertz, Setup, catalogue};
 
 /// The input that the program has opened for this block, or else the one that its parameters name.
 fn open(setup: &mut Setup) -> Result<Input> {
@@ -53,6 +53,7 @@ pub(super) fn sources() -> Vec<BlockType> {
         )
         .output::<Complex32>("output")
         .required::<PathBuf>("path", "A file, `-`, `rtl_tcp://HOST:PORT` or `sdr:ARGS`.")
+        .access(Access::Read)
         .optional::<Hertz>("rate", "Samples a second, if the file does not tell.")
         .optional::<Hertz>("center", "The frequency at the centre of the band.")
         .live()
@@ -63,16 +64,19 @@ pub(super) fn sources() -> Vec<BlockType> {
         )
         .optional::<f64>("gain", "A radio's gain in decibels; automatic if left out.")
         .live()
+        .slider(0.0..=50.0)
         .bounded("ppm", 0.0, -1000.0..=1000.0, "How fast the radio's oscillator runs, in parts in a million.")
         .parameter("remove_dc", true, "Take out the spike at the centre of the band."),
         BlockType::new("dibit_source", "Symbols from a .bits or .bin file.", |setup| DibitSource::new(open(setup)?))
             .output::<Symbols>("output")
-            .required::<PathBuf>("path", "The file."),
+            .required::<PathBuf>("path", "The file.")
+            .access(Access::Read),
         BlockType::new("voice_source", "Voice frames from a .mbe, .imb or .amb file.", |setup| {
             VoiceSource::new(open(setup)?)
         })
         .output::<Event>("output")
-        .required::<PathBuf>("path", "The file."),
+        .required::<PathBuf>("path", "The file.")
+        .access(Access::Read),
     ]
 }
 
@@ -88,10 +92,14 @@ pub(super) fn sinks() -> Vec<BlockType> {
             Ok(recorder)
         })
         .parameter("out", PathBuf::from("calls"), "The folder.")
+        .access(Access::Write)
         .optional::<String>("system", "With a name, calls go in `NAME/YEAR/MONTH/DAY/` under the folder.")
         .optional::<PathBuf>("talkgroups", "A CSV file of talkgroup names.")
+        .access(Access::Read)
         .optional::<PathBuf>("channels", "A CSV file of conventional channels, for their names and numbers.")
+        .access(Access::Read)
         .optional::<PathBuf>("units", "A CSV file of unit names.")
+        .access(Access::Read)
         .parameter(
             "allow",
             Vec::<TalkgroupRange>::new(),
@@ -115,6 +123,7 @@ pub(super) fn sinks() -> Vec<BlockType> {
         })
         .input::<Complex32>("input")
         .required::<PathBuf>("path", "The file; its extension gives the format.")
+        .access(Access::Write)
         .parameter("gain", 1.0, "Scales the samples first, so that an integer format does not clip."),
     ]
 }

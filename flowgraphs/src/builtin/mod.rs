@@ -16,20 +16,25 @@ use crate::{BlockType, Port};
 
 /// In the order of the data's way.
 pub(crate) fn all() -> Vec<BlockType> {
-    [
-        ends::sources(),
-        receive::types(),
-        site::types(),
-        voter::types(),
-        ends::sinks(),
-        streams::types(),
-        command::types(),
-        everyday::types(),
-        speech::types(),
-        transmit::types(),
-        experiment::types(),
-    ]
-    .concat()
+    let groups = [
+        ("Sources", ends::sources()),
+        ("Receiving", receive::types()),
+        ("Trunked sites", [site::types(), voter::types()].concat()),
+        ("Sinks", ends::sinks()),
+        ("Any stream", [streams::types(), command::types()].concat()),
+        ("Everyday", everyday::types()),
+        ("Transmitting and channels", [speech::types(), transmit::types()].concat()),
+        ("Experiments", experiment::types()),
+    ];
+
+    let mut all = Vec::new();
+    for (group, types) in groups {
+        for mut block_type in types {
+            block_type.group = group;
+            all.push(block_type);
+        }
+    }
+    all
 }
 
 /// Gives `block_type` the ports `inputs[0]`, `inputs[1]`, …, and the parameter that counts them.

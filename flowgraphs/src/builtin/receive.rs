@@ -60,6 +60,7 @@ pub(super) fn types() -> Vec<BlockType> {
         )
         .parameter("offset", Hertz(0.0), "How far the channel is above the centre of the band.")
         .live()
+        .slider(-12.5e3..=12.5e3)
         .parameter(
             "search",
             Hertz(SearchRange::default().hertz()),

@@ -19,7 +19,7 @@ use p25flow_core::{
 
 use super::with_inputs;
 use crate::{
-    BlockType, Context, Graph, Hertz, Registry, Setup, StreamInfo,
+    Access, BlockType, Context, Graph, Hertz, Registry, Setup, StreamInfo,
     antennas::{COMBINER, name_for},
     carrier::{RESAMPLER, SITE_FOLLOWER},
     graph::Side,
@@ -165,14 +165,14 @@ pub(super) fn types() -> Vec<BlockType> {
                 "Where the control channel may be; if it is given nothing else to do, the band is searched.",
             )
             .parameter("conventional", Vec::<Hertz>::new(), "Channels that have no control channel.")
-            .optional::<PathBuf>("channels", "A CSV file of such channels, each with the NAC that is wanted.")
+            .optional::<PathBuf>("channels", "A CSV file of such channels, each with the NAC that is wanted.").access(Access::Read)
             .parameter("everything", false, "Also find and follow every other site and conventional channel.")
             .parameter("data", false, "Also follow data grants, where that costs no voice.")
-            .optional::<PathBuf>("band_plan", "A CSV file of band plans, to use in place of those announced.")
+            .optional::<PathBuf>("band_plan", "A CSV file of band plans, to use in place of those announced.").access(Access::Read)
             .optional::<PathBuf>(
                 "receiver",
                 "The flowgraph file to run on each carrier: all of one with ports, or else from `resampler` to `parser`.",
-            )
+            ).access(Access::Read)
             .parameter("combine", true, "Hear a carrier through every radio with a set centre that covers it.")
             .bounded("threads", 0, 0..=256, "Threads for its radios and carriers; 0 is one for each core."),
     ]

@@ -9,7 +9,7 @@ use p25flow_core::{
     transmit::{Talker, conversation},
 };
 
-use crate::{BlockType, Setup};
+use crate::{Access, BlockType, Setup};
 
 fn phrases(setup: &mut Setup) -> Result<ItemSource<Event>> {
     let slots: Vec<u8> = setup.get("slots")?;
@@ -61,10 +61,12 @@ pub(super) fn types() -> Vec<BlockType> {
             .bounded("talkgroup", 101u16, 1..=65_000, "The first call's talkgroup.")
             .bounded("turns", 1, 1..=1000, "Transmissions in each call.")
             .optional::<PathBuf>("speech", "A WAV or FLAC file, which each call says once in place of its turns.")
+            .access(Access::Read)
             .parameter("encrypted", false, "Mark the calls as encrypted."),
         BlockType::new("sound_source", "Sound from a WAV or FLAC file, as 8 kHz mono.", sound_source)
             .output::<f32>("output")
-            .required::<PathBuf>("path", "The file, of any rate, sample format and number of channels."),
+            .required::<PathBuf>("path", "The file, of any rate, sample format and number of channels.")
+            .access(Access::Read),
         BlockType::stage("speech_encoder", "Encodes 8 kHz sound as one call, in IMBE or AMBE+2.", speech_encoder)
             .optional::<u8>("slot", "The Phase 2 slot, for AMBE+2; left out for Phase 1 and IMBE.")
             .bounded("talkgroup", 101u16, 1..=65_535, "Who is called.")

@@ -9,7 +9,7 @@ use p25flow_blocks::{ItemSink, ItemSource, TapInfo, Wire};
 use serde::{Deserialize, Serialize};
 
 use super::item::{ITEMS, Item, for_item};
-use crate::{BlockType, Hertz, Port, Setup};
+use crate::{Access, BlockType, Hertz, Port, Setup};
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -68,6 +68,7 @@ fn zeromq<T: Wire>(_: &mut Setup, _: bool) -> Result<BlockId> {
 fn with_socket(block_type: BlockType, port: &'static str) -> BlockType {
     with_item(block_type, port)
         .parameter("address", "tcp://127.0.0.1:5555".to_owned(), "Where the sink binds and the source connects.")
+        .access(Access::Address)
         .parameter("sockets", Sockets::PushPull, "`push_pull` loses nothing; `pub_sub` waits for no one.")
 }
 
@@ -79,14 +80,16 @@ pub(super) fn types() -> Vec<BlockType> {
             BlockType::adding("tap", "Writes any stream to a file.", |setup| for_item!(setup.get("item")?, tap(setup))),
             "input",
         )
-        .required::<PathBuf>("path", "The file."),
+        .required::<PathBuf>("path", "The file.")
+        .access(Access::Write),
         with_item(
             BlockType::adding("replay", "Gives the stream that a tap wrote.", |setup| {
                 for_item!(setup.get("item")?, replay(setup))
             }),
             "output",
         )
-        .required::<PathBuf>("path", "The file."),
+        .required::<PathBuf>("path", "The file.")
+        .access(Access::Read),
         with_item(
             BlockType::adding("null_sink", "Takes a stream and drops it.", |setup| {
                 for_item!(setup.get("item")?, null_sink(setup))

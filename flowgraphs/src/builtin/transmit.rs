@@ -61,14 +61,17 @@ pub(super) fn types() -> Vec<BlockType> {
             "Energy of a channel bit over the noise density, for a signal of unit power.",
         )
         .live()
+        .slider(0.0..=20.0)
         .parameter("seed", 1u64, SEED),
         BlockType::stage("mistuning", "Shifts the frequency.", |setup| {
             modelled(setup, Mistuning::new(setup.get::<Hertz>("offset")?.0, setup.get("drift")?))
         })
         .parameter("offset", Hertz(0.0), "The shift at the start.")
         .live()
+        .slider(-6e3..=6e3)
         .bounded("drift", 0.0, -1e4..=1e4, "Hertz gained each second.")
-        .live(),
+        .live()
+        .slider(-200.0..=200.0),
         BlockType::stage("clock_error", "Stretches the signal, as a slow clock does.", |setup| {
             Ok(ClockError::new(setup.get("ppm")?))
         })
@@ -78,6 +81,7 @@ pub(super) fn types() -> Vec<BlockType> {
         })
         .bounded("doppler", 40.0, 0.0..=1e3, "The greatest Doppler shift in hertz; 40 is 50 km/h at 860 MHz.")
         .live()
+        .slider(0.0..=200.0)
         .parameter("seed", 1u64, SEED),
         BlockType::stage("simulcast", "Adds the same signal from further towers.", |setup| {
             let towers: Vec<Tower> = setup.get("towers")?;
@@ -95,8 +99,10 @@ pub(super) fn types() -> Vec<BlockType> {
         })
         .parameter("offset", Hertz(12_500.0), "How far away it is.")
         .live()
+        .slider(-20e3..=20e3)
         .bounded("level_db", 25.0, -100.0..=100.0, "How much stronger it is.")
         .live()
+        .slider(-20.0..=70.0)
         .parameter("seed", 1u64, SEED),
     ]
 }

@@ -65,7 +65,8 @@ pub(super) fn types() -> Vec<BlockType> {
     vec![
         BlockType::stage("scale", "Multiplies samples by a number.", |setup| Ok(Scale(setup.get("factor")?).into()))
             .bounded("factor", 1.0, -1e9..=1e9, "The number.")
-            .live(),
+            .live()
+            .slider(0.0..=4.0),
         BlockType::stage("agc", "Holds samples at a steady level.", agc)
             .bounded("level", 1.0, 1e-6..=1e6, "The RMS level that it gives.")
             .bounded("seconds", 0.05, 1e-6..=100.0, "How long it averages over.")
