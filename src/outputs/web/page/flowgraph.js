@@ -1,47 +1,49 @@
-// The Flowgraph view: a card for each block.
+// The Flowgraph view: the drawing of the graph that runs, and the views of its wires.
 
-import { element, empty, show } from "./dom.js";
-import { compact } from "./format.js";
+import { byId, show } from "./dom.js";
+import { Drawing } from "./graph/drawing.js";
+import { Remote } from "./remote.js";
+import { Dock } from "./views/dock.js";
 
-/** Statuses over which a rate is taken. */
-const AVERAGED = 8;
+let description = "";
 
-/** @type {{ seconds: number, blocks: Block[] }[]} */
-let recent = [];
+/** @type {Drawing} */
+const drawing = new Drawing(byId("blocks", HTMLElement), {
+  opened(picked) {
+    if (picked.kind === "wire") dock.open(picked.wire, drawing.carrier);
+  },
+});
 
-/**
- * @param {Block} block
- * @param {number} rate items a second
- * @returns {HTMLElement}
- */
-function card(block, rate) {
-  const inputs = [...new Set(block.inputs)].join(", ");
-  return element(
-    "li",
-    { class: block.per_carrier ? "per-carrier" : "" },
-    element("strong", {}, block.name),
-    inputs !== "" && element("small", {}, `from ${inputs}`),
-    element("small", {}, `${compact(rate)} items/s`),
-    block.corrected_bits > 0 && element("small", {}, `${compact(block.corrected_bits)} bits corrected`),
-  );
+/** @type {Remote<Outline>} */
+const remote = new Remote({
+  answered(outline) {
+    description = outline.description;
+    drawing.show(outline);
+    dock.follow(outline);
+  },
+  failed: (message) => (description = message),
+  followsHistory: false,
+});
+
+/** @param {Rates} rates */
+function showRates(rates) {
+  remote.keepFresh(Infinity);
+  drawing.showRates(rates);
+
+  const pace = rates.repeat ? "Played again and again." : "";
+  show("blocks-about", `${description} ${rates.ended ? "The input has ended." : pace}`);
 }
+
+const dock = new Dock(byId("wire-views", HTMLElement), {
+  // The receiver may have been started again with another graph.
+  connected: () => remote.open("api/graph"),
+  rates: showRates,
+  changed: (wires) => drawing.showWatched(wires),
+  emptied: () => drawing.focus(),
+});
 
 /** @type {View} */
 export const flowgraphView = {
-  enter() {
-    recent = [];
-  },
-
-  status({ blocks }) {
-    const seconds = performance.now() / 1000;
-    recent = [...recent.slice(-AVERAGED), { seconds, blocks }];
-    const [oldest] = recent;
-    const elapsed = Math.max(seconds - oldest.seconds, 0.1);
-
-    const cards = blocks.map((block, index) => {
-      const items = block.items - (oldest.blocks[index]?.items ?? 0);
-      return card(block, Math.max(0, items) / elapsed);
-    });
-    show("blocks", cards.length ? element("ol", {}, ...cards) : empty("No flowgraph is running."));
-  },
+  enter: () => dock.setVisible(true),
+  leave: () => dock.setVisible(false),
 };

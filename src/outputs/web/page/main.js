@@ -21,7 +21,7 @@ function takeStatus(latest) {
   if (document.hidden) return;
 
   showHealth(status);
-  currentView().status(status);
+  currentView().status?.(status);
 }
 
 /** @param {Message} message */
@@ -34,7 +34,7 @@ function takeMessage(message) {
 function showLoss() {
   followCalls([]);
   showHeadline("Not connected; trying again", "failed");
-  if (status && currentView() === liveView) liveView.status({ ...status, calls: [], channels: [] });
+  if (status && currentView() === liveView) liveView.status?.({ ...status, calls: [], channels: [] });
 }
 
 /**

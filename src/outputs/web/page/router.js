@@ -35,6 +35,7 @@ function follow() {
   const [, path = "", query = ""] = location.hash.match(/^#\/([^?]*)\??(.*)$/) ?? [];
   const previous = current;
   current = Object.hasOwn(views, path) ? path : "live";
+  if (current !== previous) views[previous]?.leave?.();
 
   for (const name of Object.keys(views)) {
     const link = byId(`to-${name}`, HTMLAnchorElement);

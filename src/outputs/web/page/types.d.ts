@@ -137,7 +137,9 @@ type Query = Record<string, string | number | null | undefined>;
 interface View {
   /** Its address has changed; `isArrival` if another view was shown before. */
   enter?(query: URLSearchParams, isArrival: boolean): void;
+  /** Another view is about to be shown. */
+  leave?(): void;
   /** Several times a second, while the receiver is connected and the page can be seen. */
-  status(status: Status): void;
+  status?(status: Status): void;
   plots?(plots: Plots, status: Status): void;
 }
