@@ -54,7 +54,7 @@ test("the page finds a receiver that has been restarted, and its calls", async (
 
 test("every view fits a phone", async () => {
   writeArchive(join(folder, "phone"));
-  const rows = { Live: "#recent li", History: "#history td", Talkgroups: "#talkgroups td", Radios: "#radios td", Flowgraph: "#blocks li" };
+  const rows = { Live: "#recent li", History: "#history td", Talkgroups: "#talkgroups td", Radios: "#radios td", Flowgraph: "#blocks .node" };
 
   const visit = async (page) => {
     const tooWide = () =>

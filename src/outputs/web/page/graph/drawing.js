@@ -179,7 +179,7 @@ export class Drawing {
 
   #describe(piece = this.#picture.pieces.get(this.#selected)) {
     const hint = this.#options.editable ? EDITING_HINT : HINT;
-    this.#caption.replaceChildren(...(piece ? caption(piece) : [hint]));
+    this.#caption.replaceChildren(...(piece ? caption(piece) : [element("span", { class: "hint" }, hint)]));
   }
 
   #advise() {

@@ -116,7 +116,7 @@ export class Grid {
     const latest = start + this.#columns;
     if (latest >= columns.length) return columns.length;
 
-    const earliest = Math.max(latest - SLACK, start + 3);
+    const earliest = Math.max(latest - SLACK, start + 1);
     for (let end = latest; end >= earliest; end -= 1) {
       const row = columns.slice(start, end).flat();
       const within = new Set(row);

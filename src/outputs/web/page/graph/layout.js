@@ -4,7 +4,7 @@ import { Grid } from "./grid.js";
 import { groupBy } from "./order.js";
 import { findRoutes, layTracks, stretch } from "./routes.js";
 
-const NODE = { width: 140, height: 86 };
+const NODE = { width: 150, height: 86 };
 /** The first port's distance from a node's top, and that between ports. */
 const PORT = { first: 17, step: 20 };
 const ALLEY = 34;
