@@ -14,7 +14,8 @@ const LONGEST_LAG = 3;
 const HEADER = 8;
 
 const [listen, hold, skip] = ["listen", "hold", "skip"].map((id) => byId(id, HTMLButtonElement));
-const recording = byId("player", HTMLAudioElement);
+/** The editor has no player of recordings. */
+const recording = document.querySelector("audio");
 
 /** @type {Set<number>} talkgroups */
 export const muted = new Set(storedMutes());
@@ -36,6 +37,8 @@ function storedMutes() {
   }
 }
 
+const isRecordingPlaying = () => recording !== null && !recording.paused;
+
 function giveUpFloor() {
   floor?.out.disconnect();
   floor = null;
@@ -43,7 +46,7 @@ function giveUpFloor() {
 
 function showControls() {
   const hearing = floor ? `Hearing ${floor.name}` : "Waiting for a call";
-  const state = recording.paused ? hearing : "Quiet while a recording plays";
+  const state = isRecordingPlaying() ? "Quiet while a recording plays" : hearing;
   const holding = held === null ? "" : `, holding ${held}`;
   show("hearing", audio ? state + holding : "");
 
@@ -60,7 +63,7 @@ export const heardCall = () => floor?.id;
 export function hear(frame) {
   const [id, talkgroup] = new Uint32Array(frame, 0, 2);
   const isWanted = !muted.has(talkgroup) && !skipped.has(id) && (held === null || held === talkgroup);
-  if (!audio || !isWanted || !recording.paused) return;
+  if (!audio || !isWanted || isRecordingPlaying()) return;
 
   const now = audio.currentTime;
   if (floor?.id !== id) {
@@ -123,4 +126,4 @@ onPress("skip", () => {
   giveUpFloor();
   showControls();
 });
-recording.addEventListener("play", giveUpFloor);
+recording?.addEventListener("play", giveUpFloor);
