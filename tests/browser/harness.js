@@ -17,7 +17,7 @@ export const PHONE = { viewport: { width: 375, height: 700 }, colorScheme: "dark
 /** A receiver that waits for standard input. */
 export const IDLE = "decode - --rate 48k --format cu8";
 
-const program = resolve(process.env.P25FLOW ?? "../../target/release/p25flow");
+export const program = resolve(process.env.P25FLOW ?? "../../target/release/p25flow");
 export const folder = mkdtempSync(join(tmpdir(), "p25flow-"));
 
 const executablePath = execFileSync("sh", ["-c", "command -v chromium || command -v chromium-browser"], { encoding: "utf8" }).trim();
@@ -56,21 +56,27 @@ export async function start(line, port = 0) {
   assert.fail(`there is no dashboard: ${said.join("\n")}`);
 }
 
+/** A page for the server at `address`, and a list that gathers its errors, its dialogs and whatever it loads from elsewhere. */
+export async function watchedPage(address, options) {
+  const page = await browser.newPage({ locale: "en-GB", timezoneId: "UTC", viewport: { width: 1280, height: 900 }, ...options });
+  page.setDefaultTimeout(PATIENCE_MS);
+
+  const trouble = [];
+  const isOwn = (url) => url.startsWith(address) || url.startsWith("data:");
+  page.on("pageerror", (error) => trouble.push(error));
+  page.on("dialog", (dialog) => trouble.push(dialog.message()));
+  page.on("request", (request) => isOwn(request.url()) || trouble.push(request.url()));
+  page.on("console", (message) => message.text().includes("Content Security Policy") && trouble.push(message.text()));
+  return { page, trouble };
+}
+
 /**
  * Runs the program, and `visit` on its page, which must raise no error and load nothing foreign.
  * The page is opened on the view `at`, once the receiver has indexed `calls` calls. Other options are the browser's.
  */
 export async function withDashboard(line, visit, { at = "", calls = 0, ...options } = {}) {
   const receiver = await start(line);
-  const page = await browser.newPage({ locale: "en-GB", timezoneId: "UTC", viewport: { width: 1280, height: 900 }, ...options });
-  page.setDefaultTimeout(PATIENCE_MS);
-
-  const trouble = [];
-  const isOwn = (url) => url.startsWith(receiver.address) || url.startsWith("data:");
-  page.on("pageerror", (error) => trouble.push(error));
-  page.on("dialog", (dialog) => trouble.push(dialog.message()));
-  page.on("request", (request) => isOwn(request.url()) || trouble.push(request.url()));
-  page.on("console", (message) => message.text().includes("Content Security Policy") && trouble.push(message.text()));
+  const { page, trouble } = await watchedPage(receiver.address, options);
 
   const indexed = async () => {
     const response = await page.request.get(`${receiver.address}api/filters`);
