@@ -13,6 +13,7 @@ mod command;
 mod experiment;
 pub mod flow;
 pub mod input;
+mod passes;
 mod plausible;
 mod radio_health;
 mod receive;

@@ -2,17 +2,18 @@
 
 use std::{collections::VecDeque, time::Instant};
 
-use anyhow::bail;
+use anyhow::{Context as _, bail};
 use futuresdr::runtime::dev::prelude::*;
 use p25flow_core::{
     dsp::{AudioRemodulator, DcBlocker, DibitRuns},
     fec,
     messages::{Message, ServiceOptions},
-    stream::{Change, ChangeError, Event, Heard, SignallingKind, Stage, Symbols},
+    stream::{Change, ChangeError, Event, Heard, SignallingKind, Stage, Symbols, Time},
 };
 
 use crate::{
     input::{Description, Input, Notice, Read, ReadItems, Reader, Tuner},
+    passes::Passes,
     radio_health::RadioHealth,
     runtime::report,
     set_port,
@@ -26,6 +27,7 @@ const WAITING_BATCH_BYTES: usize = 1 << 18;
 pub(crate) const CENTER_TAG: &str = "center";
 
 type ReadFn<T> = Box<dyn FnMut(&mut [T]) -> Result<Read> + Send>;
+type Again<T> = Box<dyn FnMut() -> Result<ReadFn<T>> + Send>;
 
 /// A block with one stream `output`, which it fills by calling a reader.
 ///
@@ -61,6 +63,9 @@ where
     health: Option<RadioHealth>,
     tuner: Option<Tuner>,
     backlog: Backlog<T>,
+    /// Makes the reader of another pass.
+    again: Option<Again<T>>,
+    passes: Passes,
 }
 
 impl<T: CpuSample + Copy> ItemSource<T> {
@@ -73,6 +78,8 @@ impl<T: CpuSample + Copy> ItemSource<T> {
             health: None,
             tuner: None,
             backlog: Backlog::default(),
+            again: None,
+            passes: Passes::default(),
         }
     }
 
@@ -88,6 +95,38 @@ impl<T: CpuSample + Copy> ItemSource<T> {
     /// Runs the reader on another thread, for one that waits. It should return [`Read::Nothing`] within a moment.
     pub fn waiting(self) -> Self {
         Self { waits: true, ..self }
+    }
+
+    /// In a run that [repeats](crate::runtime::Monitor::repeat), goes on at its end with the source that `again` makes.
+    ///
+    /// Items that bear a time have it moved on. For others, `rate` is how many make a second.
+    pub fn repeatable(mut self, rate: Option<f64>, mut again: impl FnMut() -> Result<Self> + Send + 'static) -> Self {
+        self.passes.rate = rate;
+        self.again = Some(Box::new(move || again()?.read.context("the source has been used")));
+        self
+    }
+
+    /// Tells a source how long its input is, and how to `make` it again if that is a file.
+    fn of_input(
+        mut self,
+        description: &Description,
+        seconds: Option<f64>,
+        make: impl Fn(Input) -> Result<Self> + Send + 'static,
+    ) -> Self {
+        self.passes.length = seconds.map(Time::from_seconds);
+        self.passes.rate = description.rate;
+
+        let Some((name, hints)) = description.file.clone() else { return self };
+        self.repeatable(description.rate, move || make(Input::open(&name, &hints)?))
+    }
+
+    /// What follows the end of the input: another pass, if the run repeats.
+    fn after_the_end(&mut self) -> Result<Read> {
+        match &mut self.again {
+            Some(again) if self.passes.begin_again() => self.read = Some(again()?),
+            _ => return Ok(Read::End),
+        }
+        Ok(Read::Nothing)
     }
 
     fn described(mut self, description: &Description) -> Self {
@@ -140,18 +179,24 @@ impl<T: CpuSample + Copy> ItemSource<T> {
             items.resize(WAITING_BATCH_BYTES / size_of::<T>(), T::default());
             (outcome, items, read) = blocking::unblock(move || (Some(read(&mut items)), items, read)).await;
             items.truncate(if let Some(Ok(Read::Items(count))) = outcome { count } else { 0 });
+            self.passes.advance(&mut items);
             report::output(&items, 0);
             self.backlog.items = items;
         } else {
             let room = self.output.slice();
             outcome = (!room.is_empty()).then(|| read(room));
             if let Some(Ok(Read::Items(count))) = outcome {
+                self.passes.advance(&mut room[..count]);
                 report::output(&room[..count], 0);
                 self.output.produce(count);
             }
         }
         self.read = Some(read);
-        outcome
+
+        match outcome {
+            Some(Ok(Read::End)) => Some(self.after_the_end()),
+            other => other,
+        }
     }
 }
 
@@ -208,7 +253,10 @@ pub type SampleSource = ItemSource<Complex32>;
 
 impl SampleSource {
     /// A source of `input`. With `remove_dc`, the spike that many radios leave at the centre of IQ is taken out.
-    pub fn new(Input { description, reader }: Input, remove_dc: bool) -> Result<Self> {
+    pub fn new(input: Input, remove_dc: bool) -> Result<Self> {
+        let seconds = input.seconds();
+        let Input { description, reader } = input;
+
         let rate = description.rate.unwrap_or(48e3);
         let source = match reader {
             Reader::Iq(mut reader) => {
@@ -227,7 +275,7 @@ impl SampleSource {
             Reader::Dibits(_) => bail!("the input holds dibits, not samples: read it with a dibit_source block"),
             Reader::Voice(_) => bail!("the input holds voice frames, not samples: read it with a voice_source block"),
         };
-        Ok(source.described(&description))
+        Ok(source.described(&description).of_input(&description, seconds, move |input| Self::new(input, remove_dc)))
     }
 }
 
@@ -243,9 +291,13 @@ pub type DibitSource = ItemSource<Symbols>;
 
 impl DibitSource {
     /// A source of `input`, which must hold dibits.
-    pub fn new(Input { description, reader }: Input) -> Result<Self> {
+    pub fn new(input: Input) -> Result<Self> {
+        let seconds = input.seconds();
+        let Input { description, reader } = input;
+
         let Reader::Dibits(reader) = reader else { bail!("the input holds no dibits: give a .bits or .bin file") };
-        Ok(Self::through(reader, DibitRuns::default()).described(&description))
+        let source = Self::through(reader, DibitRuns::default());
+        Ok(source.described(&description).of_input(&description, seconds, Self::new))
     }
 }
 
@@ -261,7 +313,10 @@ pub type VoiceSource = ItemSource<Event>;
 
 impl VoiceSource {
     /// A source of `input`, which must hold voice frames.
-    pub fn new(Input { description, reader }: Input) -> Result<Self> {
+    pub fn new(input: Input) -> Result<Self> {
+        let seconds = input.seconds();
+        let Input { description, reader } = input;
+
         let Reader::Voice(reader) = reader else {
             bail!("the input holds no voice frames: give a .mbe, .imb or .amb file")
         };
@@ -270,7 +325,8 @@ impl VoiceSource {
             true => Message::UnitVoiceUser { options, target, source },
             false => Message::GroupVoiceUser { options, talkgroup: target as u16, source },
         });
-        Ok(Self::through(reader, StoredVoice { talker, frequency: description.center.map(|hertz| hertz as u64) }))
+        let frequency = description.center.map(|hertz| hertz as u64);
+        Ok(Self::through(reader, StoredVoice { talker, frequency }).of_input(&description, seconds, Self::new))
     }
 }
 

@@ -7,6 +7,7 @@ use std::{
 };
 
 use anyhow::{Context, Result, ensure};
+use p25flow_core::stream::Phase;
 use serde::{Deserialize, Serialize};
 
 use crate::{
@@ -82,7 +83,14 @@ impl<T: Wire> ItemSource<T> {
             0 => Ok(Read::End),
             count => Ok(Read::Items(count)),
         });
-        Ok((source, info))
+        if !path.is_file() {
+            return Ok((source, info));
+        }
+
+        // A tap of dibits gives no rate.
+        let rate = info.rate.or(Some(Phase::One.baud().into()));
+        let path = path.to_owned();
+        Ok((source.repeatable(rate, move || Ok(Self::replay(&path)?.0)), info))
     }
 }
 

@@ -1,9 +1,11 @@
 //! What is known of an input once it is open.
 
+use std::ffi::OsString;
+
 use chrono::{DateTime, Utc};
 use p25flow_core::stream::Phase;
 
-use super::{Format, error::Fault, hertz::Scaled};
+use super::{Format, Hints, error::Fault, hertz::Scaled};
 
 /// What is known of an input once it is open.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -37,6 +39,8 @@ pub struct Description {
     pub source: Option<u32>,
     /// What was taken from where, a short phrase each. What the user said is not repeated.
     pub notes: Vec<String>,
+    /// How to open it again, if it is a file.
+    pub(crate) file: Option<(OsString, Hints)>,
 }
 
 /// What a header or a file name says.

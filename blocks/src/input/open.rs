@@ -25,10 +25,13 @@ impl Input {
             return Self::from_stream("standard input", io::stdin(), hints);
         }
 
-        let input = match name.to_str().and_then(|name| live::open(name, hints)) {
+        let mut input = match name.to_str().and_then(|name| live::open(name, hints)) {
             Some(radio) => radio.map_err(|fault| fault.of(name.display()))?,
             None => recording::open_file(Path::new(name), hints)?.dated_by(Path::new(name)),
         };
+        if !input.description.live {
+            input.description.file = Some((name.to_owned(), *hints));
+        }
         Ok(input.named(name.display()))
     }
 

@@ -145,7 +145,9 @@ impl CallWriter {
             }
             Heard::Voice(frame) => self.open.get_mut(&channel).is_none_or(|recording| {
                 recording.follow(self.clock.as_mut(), header.time + waited);
-                outcome = recording.add_frame(frame, &self.folder);
+                if !report::is_repeat(header.time) {
+                    outcome = recording.add_frame(frame, &self.folder);
+                }
                 recording.is_allowed()
             }),
             Heard::Transmission(transmission) => {
@@ -155,7 +157,7 @@ impl CallWriter {
             _ => true,
         };
         if let Heard::Call(call) = &mut event.heard
-            && let Some(recording) = self.open.remove(&channel).filter(|_| passes)
+            && let Some(recording) = self.open.remove(&channel).filter(Recording::is_to_be_saved)
         {
             outcome = recording.finish(call, &mut self.folder);
             if outcome.is_ok() {
@@ -227,7 +229,7 @@ impl Stage for CallWriter {
 /// A run that is cut short still keeps what it has heard.
 impl Drop for CallWriter {
     fn drop(&mut self) {
-        for recording in std::mem::take(&mut self.open).into_values().filter(Recording::is_allowed) {
+        for recording in std::mem::take(&mut self.open).into_values().filter(Recording::is_to_be_saved) {
             let outcome = recording.finish_early(&mut self.folder);
             self.warn(outcome);
         }

@@ -11,6 +11,7 @@ use super::{
     partial::Partial,
     record::Place,
 };
+use crate::runtime::report;
 
 const FRAME_OCTETS: usize = 2 * Speech::SAMPLES;
 /// Audio goes to disk each second, which is then all that a crash can lose.
@@ -24,6 +25,8 @@ pub(super) struct Recording {
     lag: Lag,
     call: Call,
     allowed: bool,
+    /// Whether it began after a repeated input had been heard once.
+    is_repeat: bool,
     transmissions: Vec<Transmission>,
     unwritten: Vec<u8>,
     partial: Option<Partial>,
@@ -41,6 +44,7 @@ impl Recording {
             lag: Lag::UNKNOWN,
             call,
             allowed: false,
+            is_repeat: false,
             transmissions,
             unwritten,
             partial: None,
@@ -51,6 +55,10 @@ impl Recording {
 
     pub(super) fn is_allowed(&self) -> bool {
         self.allowed
+    }
+
+    pub(super) fn is_to_be_saved(&self) -> bool {
+        self.allowed && !self.is_repeat
     }
 
     pub(super) fn call(&self) -> &Call {
@@ -66,7 +74,9 @@ impl Recording {
 
     /// Returns `allowed`.
     pub(super) fn update(&mut self, call: &Call, allowed: bool) -> bool {
-        (self.call, self.allowed) = (*call, allowed);
+        self.call = *call;
+        self.allowed = allowed;
+        self.is_repeat = report::is_repeat(call.start);
         allowed
     }
 

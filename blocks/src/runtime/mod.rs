@@ -10,6 +10,7 @@ pub(crate) mod report;
 mod scheduler;
 mod stepped;
 mod wake;
+mod wires;
 
 use std::{collections::HashMap, sync::Arc, thread};
 
@@ -20,6 +21,7 @@ pub use health::{Condition, Fault, Health, HealthReport, Part, PartKind, State};
 pub use monitor::{BlockCounts, Monitor, Probe};
 use p25flow_core::stream::Stage;
 pub(crate) use stepped::Stepped;
+pub use wires::{CarrierId, Recent, Watch, Wires};
 
 use crate::{ItemSink, ItemSource, StageBlock};
 

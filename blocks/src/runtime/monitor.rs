@@ -4,16 +4,17 @@ use std::{
     any::Any,
     collections::BTreeMap,
     sync::{
-        Arc, Mutex,
+        Arc, Mutex, OnceLock,
         atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
     },
 };
 
 use anyhow::{Result, anyhow};
 use futuresdr::futures::channel::mpsc::UnboundedReceiver;
-use p25flow_core::stream::Change;
+use p25flow_core::stream::{Change, Time};
 
 use super::{
+    Wires,
     changes::Changes,
     health::{Health, lock},
 };
@@ -32,6 +33,10 @@ struct Shared {
     reads: AtomicU64,
     probed: AtomicBool,
     probe: Mutex<Option<Box<dyn Probe>>>,
+    wires: Wires,
+    repeats: AtomicBool,
+    /// When the input first began again.
+    second_pass: OnceLock<Time>,
 }
 
 #[derive(Default)]
@@ -69,6 +74,25 @@ impl Monitor {
     /// Whether the run has been told to stop.
     pub fn is_stopping(&self) -> bool {
         self.0.stopping.load(Relaxed)
+    }
+
+    /// Makes files and generated signals begin again at their end, until the run is stopped. Time runs on, and a
+    /// [`Recorder`](crate::Recorder) stores only the first pass.
+    pub fn repeat(&self) {
+        self.0.repeats.store(true, Relaxed);
+    }
+
+    pub(super) fn repeats(&self) -> bool {
+        self.0.repeats.load(Relaxed)
+    }
+
+    pub(super) fn second_pass(&self) -> &OnceLock<Time> {
+        &self.0.second_pass
+    }
+
+    /// The run's wires, to count, watch or pace.
+    pub fn wires(&self) -> &Wires {
+        &self.0.wires
     }
 
     /// Sends `change` to the message port `set` of every block named `block`, also those that start later.

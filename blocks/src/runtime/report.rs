@@ -9,15 +9,22 @@ use std::{
 };
 
 use futuresdr::num_complex::Complex32;
+use p25flow_core::stream::Time;
 
-use super::{Monitor, monitor::Counters};
+use super::{CarrierId, Monitor, monitor::Counters};
 
 /// One block of one run.
 pub(super) struct RunningBlock {
     pub(super) name: String,
     pub(super) monitor: Monitor,
-    pub(super) frequency: Option<u64>,
+    pub(super) carrier: Option<Arc<CarrierId>>,
     pub(super) counters: Arc<Counters>,
+}
+
+impl RunningBlock {
+    fn frequency(&self) -> Option<u64> {
+        self.carrier.as_ref().map(|carrier| carrier.frequency)
+    }
 }
 
 thread_local! {
@@ -54,6 +61,31 @@ pub(crate) fn is_stopping() -> bool {
     with_block(|block| block.monitor.is_stopping()).unwrap_or(false)
 }
 
+/// The name of the current block.
+pub(super) fn name() -> String {
+    with_block(|block| block.name.clone()).unwrap_or_default()
+}
+
+/// Whether sources are to begin again at their end.
+pub(crate) fn repeats() -> bool {
+    with_block(|block| block.monitor.repeats()).unwrap_or(false)
+}
+
+/// Tells that from `time` on the input has been heard before.
+pub(crate) fn repeating_from(time: Time) {
+    with_block(|block| block.monitor.second_pass().set(time));
+}
+
+/// Whether what comes at `time` has been heard before.
+pub(crate) fn is_repeat(time: Time) -> bool {
+    with_block(|block| block.monitor.second_pass().get().is_some_and(|&start| time >= start)).unwrap_or(false)
+}
+
+/// Tells that the input is about to end.
+pub(crate) fn expect_the_end() {
+    with_block(|block| block.monitor.wires().expect_the_end());
+}
+
 /// Counts one read of an input.
 pub(crate) fn read() {
     with_block(|block| block.monitor.count_read());
@@ -68,9 +100,9 @@ pub(crate) fn output<T: Any>(items: &[T], corrected_bits: u64) {
             Some(latest) if latest.is::<Complex32>() => {
                 let samples: Vec<Complex32> =
                     items.iter().filter_map(|item| (item as &dyn Any).downcast_ref()).copied().collect();
-                probe.samples(&block.name, block.frequency, &samples);
+                probe.samples(&block.name, block.frequency(), &samples);
             }
-            Some(latest) => probe.item(&block.name, block.frequency, latest),
+            Some(latest) => probe.item(&block.name, block.frequency(), latest),
             None => {}
         });
     });

@@ -5,6 +5,7 @@ use std::{
     panic::AssertUnwindSafe,
     pin::pin,
     sync::{Arc, Once},
+    task::Context,
 };
 
 use async_executor::Executor;
@@ -18,9 +19,10 @@ use futuresdr::{
 };
 
 use super::{
-    Monitor,
+    CarrierId, Monitor,
     report::{self, RunningBlock},
     wake,
+    wires::Readers,
 };
 use crate::set_port::{self, SET};
 
@@ -31,12 +33,13 @@ pub(super) struct OneThread {
     /// Blocks that run on other executors.
     pub(super) elsewhere: Arc<HashMap<BlockId, Arc<Executor<'static>>>>,
     monitor: Monitor,
-    frequency: Option<u64>,
+    carrier: Option<Arc<CarrierId>>,
 }
 
 impl OneThread {
-    pub(super) fn new(monitor: Monitor, frequency: Option<u64>) -> Self {
-        Self { executor: Arc::default(), elsewhere: Arc::default(), monitor, frequency }
+    pub(super) fn new(monitor: Monitor, carrier: Option<CarrierId>) -> Self {
+        let carrier = carrier.map(|carrier| monitor.wires().open_carrier(carrier));
+        Self { executor: Arc::default(), elsewhere: Arc::default(), monitor, carrier }
     }
 
     pub(super) fn runtime(&self) -> Runtime<Self> {
@@ -58,7 +61,7 @@ impl OneThread {
         let block_id = block.id();
         let name = block.instance_name().unwrap_or(block.type_name()).to_owned();
         let counters = self.monitor.counters(&name);
-        let running = Arc::new(RunningBlock { counters, name, monitor: self.monitor, frequency: self.frequency });
+        let running = Arc::new(RunningBlock { counters, name, monitor: self.monitor, carrier: self.carrier });
 
         let set_port = block.message_inputs().contains(&SET).then(|| block.inbox());
         let (sender, messages) = mpsc::channel(2);
@@ -69,8 +72,18 @@ impl OneThread {
 
 async fn run(block: &mut dyn Block, running: &Arc<RunningBlock>, runtime: mpsc::Sender<FlowgraphMessage>) {
     let block_id = block.id();
+    let mut readers = Readers::attach(block, running);
     let mut run = pin!(AssertUnwindSafe(block.run(runtime.clone())).catch_unwind());
-    let outcome = poll_fn(|context| wake::deferring(|| report::as_block(running, || run.as_mut().poll(context)))).await;
+
+    let mut turn = |context: &mut Context| {
+        let progress = report::as_block(running, || run.as_mut().poll(context));
+        if progress.is_ready() && running.carrier.is_none() {
+            running.monitor.wires().expect_the_end();
+        }
+        readers.catch_up(running, progress.is_ready(), context);
+        progress
+    };
+    let outcome = poll_fn(|context| wake::deferring(|| turn(context))).await;
     let Err(panic) = outcome else { return };
 
     let cause = panic.downcast_ref::<&str>().copied().or(panic.downcast_ref::<String>().map(String::as_str));

@@ -8,7 +8,7 @@ use futuresdr::{
 };
 use p25flow_core::stream::Event;
 
-use super::{Monitor, report, scheduler::OneThread};
+use super::{CarrierId, Monitor, report, scheduler::OneThread};
 use crate::{Collected, ItemSink, stage_block::Backlog};
 
 /// Messages that an inbox holds; the flowgraph's own may get one from each of its blocks at once.
@@ -28,10 +28,12 @@ pub(crate) struct Stepped {
 impl Stepped {
     /// Starts the chain that `build` makes. It returns the blocks that have an open `input`, and the one with the open `output`.
     pub(crate) fn start(
+        system: u8,
         frequency: u64,
         build: impl FnOnce(&mut Flowgraph) -> Result<(Vec<BlockId>, BlockId)>,
     ) -> Result<Self> {
-        Self::start_on(OneThread::new(report::monitor(), Some(frequency)), build)
+        let carrier = CarrierId { site: report::name(), system, frequency };
+        Self::start_on(OneThread::new(report::monitor(), Some(carrier)), build)
     }
 
     /// Starts a chain that is no part of the run: it is not counted, probed or stopped with it.

@@ -34,13 +34,19 @@ fn phrases(setup: &mut Setup) -> Result<ItemSource<Event>> {
         });
     }
     events.sort_by_key(|event| event.time);
-    Ok(ItemSource::from_items(events))
+
+    let source = ItemSource::from_items(events.clone());
+    Ok(source.repeatable(None, move || Ok(ItemSource::from_items(events.clone()))))
 }
 
 fn sound_source(setup: &mut Setup) -> Result<SoundSource> {
-    let reader = SoundReader::open(&setup.get::<PathBuf>("path")?)?;
+    let path: PathBuf = setup.get("path")?;
+    let is_file = path.is_file();
     setup.stream.rate = Some(Speech::RATE.into());
-    Ok(SoundSource::new(reader))
+
+    let open = move || Ok(SoundSource::new(SoundReader::open(&path)?));
+    let source = open()?;
+    Ok(if is_file { source.repeatable(setup.stream.rate, open) } else { source })
 }
 
 fn speech_encoder(setup: &mut Setup) -> Result<SpeechEncoder> {

@@ -31,7 +31,12 @@ pub(super) struct Carrier {
 }
 
 impl Carrier {
-    pub(super) fn open(tuning: &Tuning, histories: &[SpectrumHistory], receivers: &Receivers) -> Result<Self> {
+    pub(super) fn open(
+        system: u8,
+        tuning: &Tuning,
+        histories: &[SpectrumHistory],
+        receivers: &Receivers,
+    ) -> Result<Self> {
         let Tuning { band, offset, from, frequency, identity, .. } = *tuning;
         let extractor = histories[band].extractor(offset, from);
         let rate = histories[band].channel_rate();
@@ -39,7 +44,7 @@ impl Carrier {
         let antennas = receivers.antennas.as_ref();
         let further = antennas.map_or(Vec::new(), |antennas| antennas.open(band, offset, extractor.start(), histories));
 
-        let chain = Stepped::start(frequency, |flowgraph| match antennas {
+        let chain = Stepped::start(system, frequency, |flowgraph| match antennas {
             Some(antennas) if !further.is_empty() => (antennas.chain)(flowgraph, 1 + further.len(), rate, identity),
             _ => (receivers.chain)(flowgraph, rate, identity).map(|(first, last)| (vec![first], last)),
         })?;

@@ -184,7 +184,7 @@ impl Systems {
 
         let mut turns = Vec::new();
         for (index, system) in self.systems.iter_mut().enumerate() {
-            for (number, carrier) in system.due_carriers(band, histories, &self.receivers)? {
+            for (number, carrier) in system.due_carriers(index as u8, band, histories, &self.receivers)? {
                 turns.push(Turn { system: index, number, carrier });
             }
         }
@@ -228,6 +228,7 @@ impl System {
     /// The carriers that are wanted in `band` and have not had their turn, opened if they are new.
     fn due_carriers(
         &mut self,
+        system: u8,
         band: usize,
         histories: &[SpectrumHistory],
         receivers: &Receivers,
@@ -237,7 +238,7 @@ impl System {
 
         for (&number, tuning) in tunings.range(first..).filter(|(_, tuning)| tuning.band == band) {
             if let Entry::Vacant(place) = self.carriers.entry(number) {
-                place.insert(Carrier::open(tuning, histories, receivers)?);
+                place.insert(Carrier::open(system, tuning, histories, receivers)?);
             }
             self.next_turn = number + 1;
         }
