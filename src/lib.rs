@@ -8,10 +8,12 @@
 
 mod audience;
 mod commands;
+mod graphs;
 mod hang_up;
 mod lists;
 mod lock;
 mod outputs;
+mod playback;
 mod process;
 mod service;
 mod session;

@@ -1,7 +1,7 @@
 //! One run of a receiver, with everything that takes its events.
 
 use std::{
-    path::{Path, PathBuf},
+    path::Path,
     sync::{Arc, Mutex},
 };
 
@@ -12,6 +12,7 @@ use p25flow_flowgraphs::{Context, Graph, Listener, Registry};
 
 use crate::{
     audience::{Audience, Readers},
+    graphs,
     lists::Lists,
     lock::lock,
     outputs::{
@@ -20,8 +21,9 @@ use crate::{
         listen,
         pcap::{Capture, Clock},
         report::{Printer, Summary},
-        web::{Dashboard, HistoryNotices},
+        web::{Dashboard, HistoryNotices, Subject},
     },
+    playback::Playback,
     process,
     service::Service,
     settings::{OutputSettings, SystemSettings},
@@ -41,6 +43,7 @@ pub struct Session {
     pub seconds: Option<f64>,
     /// Whether the input comes as it happens, so that nothing may hold it up.
     pub live: bool,
+    pub playback: Playback,
 }
 
 impl Session {
@@ -54,17 +57,8 @@ impl Session {
             lists: Lists::default(),
             seconds: None,
             live: true,
+            playback: Playback::default(),
         }
-    }
-
-    /// The name of the graph's recorder, if it has one.
-    fn recorder(&self) -> Option<&str> {
-        self.graph.blocks().find(|(_, kind)| *kind == "recorder").map(|(name, _)| name)
-    }
-
-    /// The folder that the graph's recorder writes to, if it has one.
-    fn recordings(&self) -> Option<PathBuf> {
-        Some(self.graph.text(self.recorder()?, "out").unwrap_or("calls").into())
     }
 
     fn remove_levellers(&mut self) {
@@ -91,7 +85,7 @@ impl Session {
 
         let monitor = Monitor::default();
         monitor.health().reword_remedies(wording::apply);
-        let audience = Arc::new(Mutex::new(self.start_outputs(&monitor)?));
+        let audience = Arc::new(Mutex::new(self.start_outputs(registry, &monitor)?));
         let listening = audience.clone();
         let hear = move |events: &[Event]| lock(&listening).hear(events);
         self.context.listener = Some(Listener::new(hear));
@@ -110,9 +104,9 @@ impl Session {
         lock(&audience).finish(outcome)
     }
 
-    fn start_outputs(&mut self, monitor: &Monitor) -> Result<Audience> {
+    fn start_outputs(&mut self, registry: &Registry, monitor: &Monitor) -> Result<Audience> {
         let catalogues = self.context.catalogues.clone().unwrap_or_default();
-        let folder = self.recordings();
+        let folder = graphs::recordings(&self.graph);
 
         let mut outputs = listen::outputs(&self.output, &catalogues, self.live)?;
         let keeps = !self.output.keep.is_empty();
@@ -126,11 +120,12 @@ impl Session {
             outputs.push(Box::new(Capture::open(path, self.capture_clock())?));
         }
 
-        let dashboard = Dashboard::start(&self.output, &self.graph, catalogues, folder.as_deref(), monitor)?;
-        if let Some(dashboard) = &dashboard {
-            self.context.on_built = Some(Box::new(dashboard.on_built()));
-            dashboard.keep_directory(self.context.radios.clone());
-        }
+        let outline = self.graph.outline(registry);
+        let playback = self.playback.apply(&outline, &mut self.context, monitor);
+        self.seconds = self.seconds.filter(|_| !playback.repeat);
+
+        let subject = Subject { graph: &self.graph, outline, playback, monitor };
+        let dashboard = Dashboard::start(&self.output, subject, &mut self.context)?;
         let history = dashboard.as_ref().map(Dashboard::history_notices);
 
         let printer = Printer::new(&self.output, &self.systems, self.seconds, &mut self.context, monitor.health())?;
@@ -167,7 +162,7 @@ impl Session {
     /// Which of this run's systems has its calls filed under `name`.
     fn system_named(&self, name: &str) -> Option<u8> {
         if self.systems.is_empty() {
-            let own_name = self.recorder().and_then(|recorder| self.graph.text(recorder, "system"));
+            let own_name = graphs::recorder(&self.graph).and_then(|recorder| self.graph.text(recorder, "system"));
             return (own_name.unwrap_or_default() == name).then_some(0);
         }
 

@@ -9,6 +9,7 @@ use p25flow_flowgraphs::{Graph, Hertz, Registry, receivers};
 
 use super::{
     diagnosis, inputs,
+    playback::PlaybackArgs,
     receiver::ReceiverArgs,
     tap::{self, Tap},
 };
@@ -50,6 +51,8 @@ pub struct Args {
     receiver: ReceiverArgs,
     #[command(flatten)]
     output: OutputSettings,
+    #[command(flatten)]
+    playback: PlaybackArgs,
 }
 
 pub fn run(args: Args, registry: &Registry) -> Result<()> {
@@ -144,5 +147,6 @@ fn session(args: &Args, mut graph: Graph) -> Result<Session> {
     let mut session = Session::new(graph, args.output.clone());
     session.context.catalogues = Some(vec![system.catalogue()?]);
     session.lists.systems = vec![system];
+    session.playback = args.playback.chosen().unwrap_or_default();
     Ok(session)
 }

@@ -1,12 +1,15 @@
 //! `p25flow run`, `graph` and `blocks`.
 
-use std::path::PathBuf;
+use std::{io::IsTerminal, path::PathBuf};
 
 use anyhow::Result;
 use clap::{Args, ValueEnum};
 use p25flow_flowgraphs::{Diagram, Graph, Registry};
 
+use super::playback::PlaybackArgs;
 use crate::{
+    graphs,
+    playback::Playback,
     session::Session,
     settings::{OutputSettings, SystemSettings},
     terminal, wording,
@@ -36,6 +39,8 @@ pub struct RunArgs {
     file: FileArgs,
     #[command(flatten)]
     output: OutputSettings,
+    #[command(flatten)]
+    playback: PlaybackArgs,
 }
 
 pub fn run(args: RunArgs, registry: &Registry) -> Result<()> {
@@ -48,6 +53,7 @@ pub fn run(args: RunArgs, registry: &Registry) -> Result<()> {
     let mut session = Session::new(graph, args.output);
     session.context.catalogues = catalogue.map(|catalogue| vec![catalogue]);
     session.lists.systems.extend(recorders_lists(&session.graph));
+    session.playback = args.playback.chosen().unwrap_or_else(|| usual_playback(&session, registry));
 
     let summary = session.run(registry)?;
     if reports && summary.is_empty() {
@@ -59,9 +65,22 @@ pub fn run(args: RunArgs, registry: &Registry) -> Result<()> {
     Ok(())
 }
 
+/// A generated signal is there to be looked at. It repeats only for a person, since a script may wait for its end.
+fn usual_playback(session: &Session, registry: &Registry) -> Playback {
+    if session.output.web.is_none() || !Playback::is_a_show(&session.graph.outline(registry)) {
+        return Playback::default();
+    }
+
+    let repeat = std::io::stderr().is_terminal() && std::io::stdout().is_terminal();
+    if repeat {
+        tracing::info!("the signal repeats until Ctrl-C; --realtime plays it once, and --fast at full speed");
+    }
+    Playback { real_time: true, repeat }
+}
+
 /// The files that the graph's recorder names.
 fn recorders_lists(graph: &Graph) -> Option<SystemSettings> {
-    let (recorder, _) = graph.blocks().find(|(_, kind)| *kind == "recorder")?;
+    let recorder = graphs::recorder(graph)?;
     let path = |parameter: &str| graph.text(recorder, parameter).map(PathBuf::from);
     Some(SystemSettings {
         talkgroups: path("talkgroups"),

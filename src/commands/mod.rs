@@ -11,6 +11,7 @@ mod import;
 mod inputs;
 mod lab;
 mod manual;
+mod playback;
 mod receiver;
 mod scene;
 mod survey;

@@ -9,7 +9,7 @@ use p25flow_blocks::{
 };
 use p25flow_flowgraphs::{Registry, receivers};
 
-use super::{diagnosis, inputs, receiver::ReceiverArgs, tuning};
+use super::{diagnosis, inputs, playback::PlaybackArgs, receiver::ReceiverArgs, tuning};
 use crate::{
     hang_up,
     lists::SettingsFile,
@@ -37,6 +37,8 @@ pub struct Args {
     system: SystemSettings,
     #[command(flatten)]
     output: OutputSettings,
+    #[command(flatten)]
+    playback: PlaybackArgs,
 }
 
 impl Args {
@@ -79,6 +81,7 @@ pub fn run(args: Args, registry: &Registry) -> Result<()> {
     let tuners = tuning::tuners(&inputs, &may_tune);
     let mut session = session(&settings, plans, inputs)?;
     session.context.tuners = tuners;
+    session.playback = args.playback.chosen().unwrap_or_default();
     session.graph.set("site", "receiver", &args.receiver.receiver)?;
     args.receiver.assign(&mut session.graph, 1)?;
 

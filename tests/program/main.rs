@@ -42,7 +42,9 @@ mod vocoder_fec;
 mod web;
 mod web_history;
 mod web_lists;
+mod web_wires;
 mod wide_site;
+mod wires;
 mod wording;
 #[cfg(feature = "zeromq")]
 mod zeromq;

@@ -11,7 +11,7 @@ mod status;
 mod summary;
 mod system_names;
 mod talker_names;
-mod text;
+pub mod text;
 mod timeline;
 
 pub use news::News;

@@ -58,6 +58,12 @@ impl Diagram {
         tuners.into_iter().filter_map(|tuner| tuner.inputs.first()).map(String::as_str).collect()
     }
 
+    /// The blocks that give the constellations, and whether each is an equaliser.
+    pub fn symbol_blocks(&self) -> impl Iterator<Item = (&str, bool)> {
+        let blocks = self.0.iter().filter(|block| block.kind == "equaliser" || block.kind.ends_with("demodulator"));
+        blocks.map(|block| (block.name.as_str(), block.kind == "equaliser"))
+    }
+
     pub fn with_counts(&self, counts: &BTreeMap<String, BlockCounts>) -> Value {
         let describe = |block: &Block| {
             let counts = counts.get(&block.name).copied().unwrap_or_default();

@@ -109,6 +109,10 @@ impl Board {
         self.ended = true;
     }
 
+    pub fn has_ended(&self) -> bool {
+        self.ended
+    }
+
     pub fn systems(&self) -> &Systems {
         &self.systems
     }

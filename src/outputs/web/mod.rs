@@ -8,6 +8,7 @@ mod blocks;
 mod board;
 mod directory;
 mod files;
+mod gatherer;
 mod guard;
 mod history;
 mod metrics;
@@ -15,19 +16,21 @@ mod plots;
 mod query;
 mod rates;
 mod routes;
+#[allow(dead_code, reason = "the editor is to use it")]
+mod runs;
 mod shared;
 mod socket;
 mod systems;
+mod wires;
 mod words;
 
 use std::{
     net::{SocketAddr, TcpListener, ToSocketAddrs},
-    path::Path,
     sync::{Arc, Mutex, OnceLock},
     time::Duration,
 };
 
-use anyhow::{Context, Result};
+use anyhow::{Context as _, Result};
 use archive::Archive;
 use axum::{Router, extract::ws::Message};
 use blocks::Diagram;
@@ -35,20 +38,22 @@ use board::Board;
 use guard::Guard;
 use history::History;
 pub use history::HistoryNotices;
-use p25flow_blocks::{
-    recorder::{Catalogue, RadioRegister},
-    runtime::Monitor,
-};
+use p25flow_blocks::{recorder::RadioRegister, runtime::Monitor};
 use p25flow_core::stream::{Event, Heard, Speech};
-use p25flow_flowgraphs::{Graph, StreamInfo};
+use p25flow_flowgraphs::{Context, Graph, Outline};
 use plots::{Band, Plots};
+#[allow(unused_imports, reason = "the editor is to use it")]
+pub use runs::{RunState, Runs};
 use serde_json::json;
 use shared::Shared;
-use tokio::sync::broadcast;
+use tokio::sync::{Semaphore, broadcast};
+use wires::Outputs;
 
 use super::Output;
 use crate::{
+    graphs::{on_built, recordings},
     lock::lock,
+    playback::Playback,
     settings::{OutputSettings, WEB_ADDRESS},
 };
 
@@ -63,50 +68,70 @@ fn resolve(address: &str) -> Result<SocketAddr> {
     resolved.with_context(|| format!("{address:?} is no address for --web; write a port, or one such as {WEB_ADDRESS}"))
 }
 
+/// The run that a dashboard shows.
+pub struct Subject<'a> {
+    pub graph: &'a Graph,
+    pub outline: Outline,
+    pub playback: Playback,
+    pub monitor: &'a Monitor,
+}
+
 /// The receiver's end of the dashboard.
+#[derive(Clone)]
 pub struct Dashboard {
     shared: Arc<Shared>,
 }
 
 impl Dashboard {
-    /// Starts the server, if `settings` ask for one. `folder` is where `graph` records calls, if it does.
-    pub fn start(
-        settings: &OutputSettings,
-        graph: &Graph,
-        catalogues: Vec<Catalogue>,
-        folder: Option<&Path>,
-        monitor: &Monitor,
-    ) -> Result<Option<Self>> {
+    /// Starts the server, if `settings` ask for one, for the run that is given `context`.
+    pub fn start(settings: &OutputSettings, subject: Subject, context: &mut Context) -> Result<Option<Self>> {
         let Some(address) = &settings.web else { return Ok(None) };
         let address = resolve(address)?;
         let guard = Guard::new(address, settings.web_token.as_ref())?;
+        let query = if guard.has_token() { "?token=… (add your token)" } else { "" };
 
         let listener = TcpListener::bind(address)
             .with_context(|| format!("cannot serve on {address}; choose another address for --web"))?;
         let address = listener.local_addr()?;
 
+        let dashboard = Self::new(subject, context)?;
+        dashboard.keep_directory(context.radios.clone());
+        serve(listener, routes::router(dashboard.shared.clone(), guard))?;
+
+        tracing::info!("dashboard at http://{address}/{query}");
+        Ok(Some(dashboard))
+    }
+
+    /// A dashboard with no server. Its threads end when it is dropped.
+    fn new(Subject { graph, outline, playback, monitor }: Subject, context: &mut Context) -> Result<Self> {
         let diagram = Diagram::new(graph)?;
-        let (history, indexer) = History::open(folder)?;
+        let (history, indexer) = History::open(recordings(graph).as_deref())?;
         let shared = Arc::new(Shared {
-            board: Mutex::new(Board::new(catalogues)),
-            plots: Arc::new(Mutex::new(Plots::new(&diagram))),
+            board: Mutex::new(Board::new(context.catalogues.clone().unwrap_or_default())),
+            plots: Mutex::new(Plots::new(&diagram)),
             latest_samples: Mutex::default(),
             archive: Arc::new(Archive::new(history)),
+            outputs: Outputs::expose(&outline, monitor),
             clients: broadcast::channel(BACKLOG).0,
+            wire_clients: Arc::new(Semaphore::new(routes::MOST_CLIENTS)),
+            dismissed: false.into(),
             monitor: monitor.clone(),
             diagram,
-            guard,
+            outline,
+            playback,
         });
 
         if let Some(indexer) = indexer {
-            let shared = shared.clone();
-            std::thread::spawn(move || indexer.run(|| shared.tell_clients(&json!({ "type": "history" }))));
+            let clients = shared.clients.clone();
+            let news = Message::text(json!({ "type": "history" }).to_string());
+            std::thread::spawn(move || indexer.run(|| _ = clients.send(news.clone())));
         }
-        serve(listener, routes::router(shared.clone()), socket::publish(shared.clone()))?;
+        let published = Arc::downgrade(&shared);
+        std::thread::spawn(move || socket::publish(&published));
 
-        let query = if shared.guard.has_token() { "?token=… (add your token)" } else { "" };
-        tracing::info!("dashboard at http://{address}/{query}");
-        Ok(Some(Self { shared }))
+        let dashboard = Self { shared };
+        dashboard.learn_streams(context);
+        Ok(dashboard)
     }
 
     /// What is to be told of calls that are saved or deleted with no event to say so.
@@ -115,48 +140,28 @@ impl Dashboard {
     }
 
     /// Starts to keep the lists of talkgroups and radios, with the `register` that the recorder will put there.
-    pub fn keep_directory(&self, register: Arc<OnceLock<RadioRegister>>) {
+    fn keep_directory(&self, register: Arc<OnceLock<RadioRegister>>) {
         let shared = self.shared.clone();
         std::thread::spawn(move || shared.archive.keep(|| lock(&shared.board).systems().lists(), &register));
     }
 
-    /// What is to be told of each block's stream as the block is made.
-    pub fn on_built(&self) -> impl FnMut(&str, StreamInfo) + Send + use<> {
-        let plots = self.shared.plots.clone();
-        move |block, stream| lock(&plots).describe(block, stream)
+    /// Has `context` tell of each block's stream as the block is made.
+    fn learn_streams(&self, context: &mut Context) {
+        let shared = self.shared.clone();
+        on_built(context, move |block, stream| {
+            lock(&shared.plots).describe(block, stream);
+            shared.outputs.describe(block, stream);
+        });
     }
 
-    fn send_speech(&self, speech: Speech, call: u32, talkgroup: u32) {
-        let mut octets = Vec::new();
-        octets.extend(call.to_le_bytes());
-        octets.extend(talkgroup.to_le_bytes());
-        octets.extend(speech.samples.iter().flat_map(|sample| sample.to_le_bytes()));
-        _ = self.shared.clients.send(Message::binary(octets));
+    fn end(&self) {
+        lock(&self.shared.board).end();
     }
-}
 
-/// Answers requests on a thread of its own, where `publish` also runs.
-fn serve(listener: TcpListener, router: Router, publish: impl Future<Output = ()> + Send + 'static) -> Result<()> {
-    listener.set_nonblocking(true)?;
-    let runtime =
-        tokio::runtime::Builder::new_current_thread().max_blocking_threads(MOST_READERS).enable_all().build()?;
-
-    let server = async {
-        tokio::spawn(publish);
-        axum::serve(tokio::net::TcpListener::from_std(listener)?, router).await
-    };
-    std::thread::spawn(move || {
-        if let Err(error) = runtime.block_on(server) {
-            tracing::warn!("the dashboard has stopped: {error}");
-        }
-    });
-    Ok(())
-}
-
-impl Output for Dashboard {
-    fn hear(&mut self, events: &[Event]) -> Result<()> {
+    fn show(&self, events: &[Event]) {
         let mut board = lock(&self.shared.board);
-        let has_clients = self.shared.clients.receiver_count() > 0;
+        // What a stopped run still holds comes all at once.
+        let is_heard = self.shared.clients.receiver_count() > 0 && !self.shared.monitor.is_stopping();
 
         for event in events {
             board.hear(event);
@@ -170,7 +175,7 @@ impl Output for Dashboard {
                     let band = Band { rate, center: Some(center as f64) };
                     lock(&self.shared.plots).tune(radio.into(), band, ppm);
                 }
-                Heard::Voice(frame) if has_clients => {
+                Heard::Voice(frame) if is_heard => {
                     if let (Some(speech), Some((call, talkgroup))) = (frame.speech, board.call_on(event.channel())) {
                         self.send_speech(speech, call, talkgroup);
                     }
@@ -178,11 +183,40 @@ impl Output for Dashboard {
                 _ => {}
             }
         }
+    }
+
+    fn send_speech(&self, speech: Speech, call: u32, talkgroup: u32) {
+        let mut octets = Vec::new();
+        octets.extend(call.to_le_bytes());
+        octets.extend(talkgroup.to_le_bytes());
+        octets.extend(speech.samples.iter().flat_map(|sample| sample.to_le_bytes()));
+        _ = self.shared.clients.send(Message::binary(octets));
+    }
+}
+
+/// Answers requests on a thread of its own.
+fn serve(listener: TcpListener, router: Router) -> Result<()> {
+    listener.set_nonblocking(true)?;
+    let runtime =
+        tokio::runtime::Builder::new_current_thread().max_blocking_threads(MOST_READERS).enable_all().build()?;
+
+    let server = async { axum::serve(tokio::net::TcpListener::from_std(listener)?, router).await };
+    std::thread::spawn(move || {
+        if let Err(error) = runtime.block_on(server) {
+            tracing::warn!("the dashboard has stopped: {error}");
+        }
+    });
+    Ok(())
+}
+
+impl Output for Dashboard {
+    fn hear(&mut self, events: &[Event]) -> Result<()> {
+        self.show(events);
         Ok(())
     }
 
     fn finish(self: Box<Self>) -> Result<()> {
-        lock(&self.shared.board).end();
+        self.end();
         if !self.shared.monitor.is_stopping() {
             tracing::info!("the input has ended; the dashboard stays until Ctrl-C");
         }

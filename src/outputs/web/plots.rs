@@ -1,13 +1,8 @@
-//! The spectrum, constellations and eye diagrams, gathered only while a client watches.
+//! The spectrum, constellations and eye diagrams.
 
-use std::{
-    any::Any,
-    collections::BTreeMap,
-    sync::{Arc, Mutex},
-};
+use std::collections::BTreeMap;
 
 use futuresdr::num_complex::Complex32;
-use p25flow_blocks::runtime::Probe;
 use p25flow_core::stream::{Symbols, Waveform};
 use p25flow_flowgraphs::StreamInfo;
 use rustfft::{Fft, FftPlanner};
@@ -15,7 +10,7 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::blocks::Diagram;
-use crate::{lock::lock, outputs::report::json::rounded};
+use crate::outputs::report::json::rounded;
 
 pub const BINS: usize = 1024;
 /// Spectra averaged in each line of the waterfall.
@@ -39,33 +34,24 @@ struct Radio {
     ppm: Option<f64>,
 }
 
-/// The latest of what the plots are made from.
-#[derive(Default)]
+/// The bands that are plotted.
 pub struct Plots {
     radios: Vec<Radio>,
-    /// The blocks that give symbols, and whether each is an equaliser.
-    symbol_blocks: BTreeMap<String, bool>,
-    fresh: Fresh,
 }
 
+/// The latest of what the plots are made from.
 #[derive(Default)]
 pub struct Fresh {
     /// By radio.
-    samples: Vec<Vec<Complex32>>,
+    pub samples: Vec<Vec<Complex32>>,
     /// By carrier, a run before the equaliser and one after.
-    runs: BTreeMap<Option<u64>, [Option<Box<Symbols>>; 2]>,
+    pub runs: BTreeMap<Option<u64>, [Option<Box<Symbols>>; 2]>,
 }
 
 impl Plots {
     pub fn new(diagram: &Diagram) -> Self {
         let radio = |block: &str| Radio { block: block.to_owned(), band: None, ppm: None };
-        let gives_symbols =
-            diagram.0.iter().filter(|block| block.kind == "equaliser" || block.kind.ends_with("demodulator"));
-        Self {
-            radios: diagram.band_blocks().into_iter().map(radio).collect(),
-            symbol_blocks: gives_symbols.map(|block| (block.name.clone(), block.kind == "equaliser")).collect(),
-            ..Self::default()
-        }
+        Self { radios: diagram.band_blocks().into_iter().map(radio).collect() }
     }
 
     /// Takes what is known of a block's output.
@@ -98,43 +84,16 @@ impl Plots {
         self.radios.iter().enumerate().filter_map(describe).collect()
     }
 
-    /// What has come since the last time.
-    pub fn take(&mut self) -> Fresh {
-        std::mem::take(&mut self.fresh)
-    }
-}
-
-/// Fills [`Plots`] from the receiver's thread.
-pub struct Gatherer(pub Arc<Mutex<Plots>>);
-
-impl Probe for Gatherer {
-    fn item(&mut self, block: &str, frequency: Option<u64>, item: &dyn Any) {
-        let Some(run) = item.downcast_ref::<Symbols>().filter(|run| run.points.len() == Symbols::CAPACITY) else {
-            return;
-        };
-        let plots = &mut *lock(&self.0);
-        if let Some(&after) = plots.symbol_blocks.get(block) {
-            plots.fresh.runs.entry(frequency).or_default()[usize::from(after)].get_or_insert_with(|| Box::new(*run));
-        }
-    }
-
-    fn samples(&mut self, block: &str, _: Option<u64>, samples: &[Complex32]) {
-        let plots = &mut *lock(&self.0);
-        let Some(radio) = plots.radios.iter().position(|radio| radio.block == block) else { return };
-
-        plots.fresh.samples.resize_with(plots.radios.len(), Vec::new);
-        let gathered = &mut plots.fresh.samples[radio];
-        gathered.extend(samples.iter().take(BINS * AVERAGED - gathered.len()));
+    /// The band of the radio whose samples `block` gives.
+    pub fn band_of(&self, block: &str) -> Option<Band> {
+        self.radios.iter().find(|radio| radio.block == block)?.band
     }
 }
 
 impl Fresh {
     /// The `plots` message, if there is anything new. `fft` has [`BINS`] points.
     pub fn to_json(&self, fft: &dyn Fft<f32>) -> Option<Value> {
-        let points = |run: &Option<Box<Symbols>>| {
-            run.as_ref()
-                .map(|run| run.points.iter().flat_map(|point| [point.re, point.im]).map(hundredths).collect::<Vec<_>>())
-        };
+        let points = |run: &Option<Box<Symbols>>| run.as_deref().map(points);
         let channel = |(frequency, [before, after]): (_, &[Option<Box<Symbols>>; 2])| json!({ "frequency": frequency, "before": points(before), "after": points(after), "eye": before.as_deref().map(eye) });
         let channels: Vec<Value> = self.runs.iter().map(channel).collect();
 
@@ -164,7 +123,7 @@ pub fn fine_spectrum(samples: &[Complex32]) -> Vec<i16> {
 }
 
 /// Decibels from full scale, from the bottom of the band to the top. Too few samples for `fft` are padded.
-fn spectrum(samples: &[Complex32], fft: &dyn Fft<f32>) -> Vec<i16> {
+pub fn spectrum(samples: &[Complex32], fft: &dyn Fft<f32>) -> Vec<i16> {
     let length = fft.len().min(samples.len());
     let pieces = samples.chunks_exact(length);
     let scale = 4.0 / (pieces.len() * length * length) as f32;
@@ -184,12 +143,19 @@ fn spectrum(samples: &[Complex32], fft: &dyn Fft<f32>) -> Vec<i16> {
     powers.iter().map(|power| (10.0 * power.max(1e-20).log10()).round() as i16).collect()
 }
 
-fn hundredths(value: f32) -> i16 {
-    (100.0 * value).round() as i16
+/// Whether a run is long enough for an [`eye`].
+pub fn is_whole(run: &Symbols) -> bool {
+    let samples = &run.waveform.samples;
+    run.points.len() == Symbols::CAPACITY && (samples.is_empty() || samples.len() >= 2 * Symbols::CAPACITY)
+}
+
+/// The real and imaginary parts of a run's points in turn, in hundredths.
+pub fn points(run: &Symbols) -> Vec<i16> {
+    run.points.iter().flat_map(|point| [point.re, point.im]).map(|part| (100.0 * part).round() as i16).collect()
 }
 
 /// The phase change over the last symbol, in degrees, [`EYE_POINTS`] times a symbol.
-fn eye(run: &Symbols) -> Vec<i16> {
+pub fn eye(run: &Symbols) -> Vec<i16> {
     const REACH: usize = 5;
     let samples = &run.waveform.samples;
     if samples.is_empty() {

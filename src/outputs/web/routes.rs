@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use axum::{
     Json, Router,
-    extract::{Query, Request, State, WebSocketUpgrade},
+    extract::{Query, Request, State, WebSocketUpgrade, ws::rejection::WebSocketUpgradeRejection},
     http::{HeaderValue, StatusCode, header},
     middleware::{self, Next},
     response::{IntoResponse, Response},
@@ -15,21 +15,24 @@ use serde_json::json;
 use super::{
     archive_routes,
     files::FILES,
+    guard::Guard,
     metrics, plots,
     query::{Keys, Refusal},
     shared::Shared,
-    socket,
+    socket, wires,
 };
 use crate::lock::lock;
 
-const MOST_CLIENTS: usize = 64;
+/// On each of the two sockets.
+pub(super) const MOST_CLIENTS: usize = 64;
+const LONGEST_REQUEST: usize = 1024;
 /// Nothing but the page's own files may run or load, whatever a name off the air holds.
 const POLICY: &str =
     "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
 type Context = State<Arc<Shared>>;
 
-pub(super) fn router(shared: Arc<Shared>) -> Router {
+pub(super) fn router(shared: Arc<Shared>, guard: Guard) -> Router {
     let mut router = Router::new();
     for &(name, text) in FILES {
         let (path, kind) = match name.rsplit('.').next() {
@@ -39,19 +42,24 @@ pub(super) fn router(shared: Arc<Shared>) -> Router {
         };
         router = router.route(&path, get(async move || ([(header::CONTENT_TYPE, kind)], text)));
     }
-    router
+    router.merge(api(shared)).layer(middleware::from_fn_with_state(Arc::new(guard), guarded))
+}
+
+pub(super) fn api(shared: Arc<Shared>) -> Router {
+    Router::new()
         .route("/api/status", get(async |State(shared): Context| Json(shared.status())))
         .merge(archive_routes::router(shared.archive.clone()))
         .route("/api/control", get(control))
         .route("/api/spectrum", get(spectrum))
         .route("/api/live", get(live))
+        .route("/api/graph", get(async |State(shared): Context| Json(&shared.outline).into_response()))
+        .route("/api/wires", get(wires))
         .route("/metrics", get(async |State(shared): Context| metrics::render(&shared.status())))
-        .layer(middleware::from_fn_with_state(shared.clone(), guarded))
         .with_state(shared)
 }
 
-async fn guarded(State(shared): Context, request: Request, next: Next) -> Response {
-    let mut response = match shared.guard.intercept(request.uri(), request.headers()) {
+async fn guarded(State(guard): State<Arc<Guard>>, request: Request, next: Next) -> Response {
+    let mut response = match guard.intercept(request.uri(), request.headers()) {
         Some(answer) => answer,
         None => next.run(request).await,
     };
@@ -85,5 +93,17 @@ async fn live(State(shared): Context, upgrade: WebSocketUpgrade) -> Response {
     if shared.clients.receiver_count() >= MOST_CLIENTS {
         return StatusCode::SERVICE_UNAVAILABLE.into_response();
     }
-    upgrade.max_message_size(1024).on_upgrade(|client| socket::serve(shared, client))
+    upgrade.max_message_size(LONGEST_REQUEST).on_upgrade(|client| socket::serve(shared, client))
+}
+
+async fn wires(State(shared): Context, upgrade: Result<WebSocketUpgrade, WebSocketUpgradeRejection>) -> Response {
+    let Ok(upgrade) = upgrade else { return Json(wires::report(&shared)).into_response() };
+    let Ok(permit) = shared.wire_clients.clone().try_acquire_owned() else {
+        return StatusCode::SERVICE_UNAVAILABLE.into_response();
+    };
+
+    upgrade.max_message_size(LONGEST_REQUEST).on_upgrade(async move |client| {
+        wires::serve(shared, client).await;
+        drop(permit);
+    })
 }

@@ -106,7 +106,7 @@ fn write_register(folder: &Path) -> Result<()> {
 fn serve(archive: Arc<Archive>) -> Result<String> {
     let listener = TcpListener::bind("127.0.0.1:0")?;
     let address = listener.local_addr()?.to_string();
-    crate::outputs::web::serve(listener, archive_routes::router(archive), async {})?;
+    crate::outputs::web::serve(listener, archive_routes::router(archive))?;
     Ok(address)
 }
 
