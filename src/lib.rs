@@ -8,6 +8,7 @@
 
 mod audience;
 mod commands;
+mod editor;
 mod graphs;
 mod hang_up;
 mod lists;

@@ -31,9 +31,6 @@ struct Paced {
 }
 
 impl Playback {
-    #[allow(dead_code, reason = "the editor is to use it")]
-    pub const LOOPED: Self = Self { real_time: true, repeat: true };
-
     /// Whether a graph only makes up its signal, and writes no stream to a file.
     pub fn is_a_show(outline: &Outline) -> bool {
         let mut sources = outline.blocks.iter().filter(|block| block.site.is_none() && block.inputs.is_empty());

@@ -11,6 +11,7 @@ use anyhow::{Context, Result};
 
 use crate::{
     Access, Graph, GraphError, Outline, Registry,
+    error::Origin,
     file::Loader,
     outline::Problem,
     reach::{Reach, Readable, Target, Use, resolve},
@@ -46,6 +47,10 @@ pub struct Draft {
     pub refusal: Option<String>,
 }
 
+fn ending(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
 impl Fence {
     /// The fence for the flowgraph `file`, which has this `text` now, and for the process's working folder.
     pub fn new(file: &Path, text: &str, registry: &Registry) -> Result<Self> {
@@ -67,7 +72,7 @@ impl Fence {
     /// Reads `text` as far as it can, and judges it by the disk as it is now. Nothing outside the fence is loaded.
     pub fn examine(&self, text: &str, registry: &Registry) -> Draft {
         let own_file = self.file.display().to_string();
-        let graph = match self.draft(text) {
+        let graph = match Loader::within(Some(self.readable.clone())).draft(text, &self.file) {
             Ok(graph) => graph,
             Err(error) => {
                 let outline = Outline { problems: vec![Problem::new(&error, &own_file)], ..Outline::default() };
@@ -80,17 +85,6 @@ impl Fence {
         let refusal = self.judge(&Reach::of(&graph, registry)).err().map(|error| Problem::new(&error, &own_file));
         outline.problems.extend(refusal.clone());
         Draft { graph: Some(graph), outline, refusal: refusal.map(|problem| problem.message) }
-    }
-
-    /// Keeps later graphs from writing the flowgraph files that `text` uses. Call it when `text` is saved.
-    pub fn protect(&mut self, text: &str, registry: &Registry) {
-        if let Ok(graph) = self.draft(text) {
-            self.protected.extend(Reach::of(&graph, registry).files);
-        }
-    }
-
-    fn draft(&self, text: &str) -> Result<Graph, GraphError> {
-        Loader::within(Some(self.readable.clone())).draft(text, &self.file)
     }
 
     fn judge(&self, reach: &Reach) -> Result<(), GraphError> {
@@ -110,8 +104,14 @@ impl Fence {
             }
         }
 
+        // No block may write a TOML file, so none of these can change between this judgement and a run.
+        if let Some(file) = reach.files.difference(&self.opened.files).find(|file| ending(file) != "toml") {
+            let message = format!("{} is used as a flowgraph, so its name must end in .toml", file.display());
+            return Err(Origin::new(&self.file.display().to_string()).error(message));
+        }
+
         for used in &reach.uses {
-            if let Some(objection) = self.objection(used, reach) {
+            if let Some(objection) = self.objection(used) {
                 let Use { block, parameter, name, origin, .. } = used;
                 let message = format!("{block}.{parameter}: {name} {objection}");
                 return Err(origin.error(message).on_parameter(block, parameter));
@@ -121,7 +121,7 @@ impl Fence {
     }
 
     /// What is wrong with the place that `used` names, as the rest of a sentence.
-    fn objection(&self, used: &Use, reach: &Reach) -> Option<&'static str> {
+    fn objection(&self, used: &Use) -> Option<&'static str> {
         const STREAM: &str = "is not a file, and the editor opens only the addresses, radios and standard streams \
             that the file named; write it there, and start the editor again";
         const OUTSIDE: &str = "is outside the editor's working folder; choose a path within it";
@@ -143,7 +143,7 @@ impl Fence {
         if is_as_opened && used.access.is_none() {
             return None;
         }
-        if !path.is_dir() && (self.protected.contains(path) || reach.files.contains(path)) {
+        if !path.is_dir() && self.protected.contains(path) {
             return Some("is a flowgraph or part of a command, so no block may write it; choose another name");
         }
         if is_as_opened {
@@ -164,7 +164,7 @@ impl Fence {
 
     /// For an output that the opened file did not name. `within` is its path from the folder that permits it.
     fn objection_to_output(&self, used: &Use, path: &Path, within: &Path) -> Option<&'static str> {
-        let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let ending = ending(path);
         let is_hidden = within.iter().any(|step| step.as_encoded_bytes().starts_with(b"."));
         let existing = path.metadata().ok().filter(|metadata| metadata.is_file());
 

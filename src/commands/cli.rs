@@ -4,7 +4,7 @@ use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 use p25flow_flowgraphs::Registry;
 
-use super::{decode, demo, devices, flowgraph, generate, import, lab, manual, scene, survey, trunk};
+use super::{decode, demo, devices, edit, flowgraph, generate, import, lab, manual, scene, survey, trunk};
 use crate::wording;
 
 /// Receives Project 25 (P25) radio, Phase 1 and Phase 2, from files and live radios.
@@ -29,6 +29,8 @@ pub enum Command {
     Survey(survey::Args),
     /// Run a flowgraph file
     Run(flowgraph::RunArgs),
+    /// Draw, run and probe a flowgraph file in a browser
+    Edit(edit::Args),
     /// List every block with its ports and parameters
     Blocks,
     /// Draw a flowgraph file as Mermaid or DOT
@@ -61,6 +63,7 @@ impl Command {
             Self::Trunk(args) => trunk::run(*args, registry),
             Self::Survey(args) => survey::run(args, registry),
             Self::Run(args) => flowgraph::run(args, registry),
+            Self::Edit(args) => edit::run(args, registry),
             Self::Blocks => flowgraph::blocks(registry),
             Self::Graph(args) => flowgraph::graph(args, registry),
             Self::Generate(args) => generate::run(args, registry),

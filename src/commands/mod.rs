@@ -5,6 +5,7 @@ mod decode;
 mod demo;
 mod devices;
 mod diagnosis;
+mod edit;
 mod flowgraph;
 mod generate;
 mod import;

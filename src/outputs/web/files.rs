@@ -4,7 +4,10 @@ macro_rules! page {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("page/", $name)))),*] };
 }
 
-/// Each file's name and text.
+pub(super) const DASHBOARD_PAGE: &str = include_str!("page/index.html");
+pub const EDITOR_PAGE: &str = include_str!("page/edit.html");
+
+/// The name and text of each script and stylesheet.
 pub(super) const FILES: &[(&str, &str)] = &page![
     "call.js",
     "connection.js",
@@ -15,7 +18,6 @@ pub(super) const FILES: &[(&str, &str)] = &page![
     "format.js",
     "health.js",
     "icons.js",
-    "index.html",
     "listen.js",
     "main.js",
     "player.js",

@@ -19,11 +19,12 @@ pub struct Guard {
 }
 
 /// Compares in a time that does not tell how much was right.
-fn same(a: &str, b: &str) -> bool {
+pub fn is_same_token(a: &str, b: &str) -> bool {
     a.len() == b.len() && a.bytes().zip(b.bytes()).fold(0, |difference, (a, b)| difference | a ^ b) == 0
 }
 
-fn is_loopback(host: &str) -> bool {
+/// Whether a Host header names this machine.
+pub fn is_loopback(host: &str) -> bool {
     let is_local = |name: &str| {
         name.eq_ignore_ascii_case("localhost")
             || name.trim_matches(['[', ']']).parse().is_ok_and(|ip: IpAddr| ip.is_loopback())
@@ -67,7 +68,7 @@ impl Guard {
             .into_iter()
             .flat_map(|query| query.split('&'))
             .filter_map(|pair| pair.strip_prefix("token="))
-            .any(|given| same(given, token));
+            .any(|given| is_same_token(given, token));
         if in_query && uri.path() == "/" {
             // The token leaves the address bar, and comes with the page's own requests from now on.
             let cookie = format!("{COOKIE}{token}; Path=/; HttpOnly; SameSite=Lax; Max-Age=31536000");
@@ -79,7 +80,7 @@ impl Guard {
             .filter_map(|cookie| cookie.trim().strip_prefix(COOKIE));
         let bearer = text(header::AUTHORIZATION).and_then(|value| value.strip_prefix("Bearer "));
         let refusal = "open /?token=TOKEN, or send Authorization: Bearer TOKEN\n";
-        (!in_query && !cookies.chain(bearer).any(|given| same(given, token)))
+        (!in_query && !cookies.chain(bearer).any(|given| is_same_token(given, token)))
             .then(|| (StatusCode::UNAUTHORIZED, refusal).into_response())
     }
 }

@@ -16,7 +16,6 @@ mod plots;
 mod query;
 mod rates;
 mod routes;
-#[allow(dead_code, reason = "the editor is to use it")]
 mod runs;
 mod shared;
 mod socket;
@@ -35,14 +34,16 @@ use archive::Archive;
 use axum::{Router, extract::ws::Message};
 use blocks::Diagram;
 use board::Board;
+pub use files::EDITOR_PAGE;
 use guard::Guard;
+pub use guard::{is_loopback, is_same_token};
 use history::History;
 pub use history::HistoryNotices;
 use p25flow_blocks::{recorder::RadioRegister, runtime::Monitor};
 use p25flow_core::stream::{Event, Heard, Speech};
 use p25flow_flowgraphs::{Context, Graph, Outline};
 use plots::{Band, Plots};
-#[allow(unused_imports, reason = "the editor is to use it")]
+pub use routes::{SAFE_HEADERS, page};
 pub use runs::{RunState, Runs};
 use serde_json::json;
 use shared::Shared;
@@ -195,7 +196,7 @@ impl Dashboard {
 }
 
 /// Answers requests on a thread of its own.
-fn serve(listener: TcpListener, router: Router) -> Result<()> {
+pub fn serve(listener: TcpListener, router: Router) -> Result<()> {
     listener.set_nonblocking(true)?;
     let runtime =
         tokio::runtime::Builder::new_current_thread().max_blocking_threads(MOST_READERS).enable_all().build()?;

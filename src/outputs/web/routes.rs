@@ -7,14 +7,14 @@ use axum::{
     extract::{Query, Request, State, WebSocketUpgrade, ws::rejection::WebSocketUpgradeRejection},
     http::{HeaderValue, StatusCode, header},
     middleware::{self, Next},
-    response::{IntoResponse, Response},
+    response::{Html, IntoResponse, Response},
     routing::get,
 };
 use serde_json::json;
 
 use super::{
     archive_routes,
-    files::FILES,
+    files::{DASHBOARD_PAGE, FILES},
     guard::Guard,
     metrics, plots,
     query::{Keys, Refusal},
@@ -29,20 +29,28 @@ const LONGEST_REQUEST: usize = 1024;
 /// Nothing but the page's own files may run or load, whatever a name off the air holds.
 const POLICY: &str =
     "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+/// They go with every answer.
+pub const SAFE_HEADERS: [(header::HeaderName, &str); 4] = [
+    (header::CONTENT_SECURITY_POLICY, POLICY),
+    (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
+    (header::CACHE_CONTROL, "no-cache"),
+    (header::HeaderName::from_static("cross-origin-resource-policy"), "same-origin"),
+];
 
 type Context = State<Arc<Shared>>;
 
 pub(super) fn router(shared: Arc<Shared>, guard: Guard) -> Router {
-    let mut router = Router::new();
+    page(DASHBOARD_PAGE).merge(api(shared)).layer(middleware::from_fn_with_state(Arc::new(guard), guarded))
+}
+
+/// `html` at the root, and every script and stylesheet beside it.
+pub fn page(html: &'static str) -> Router {
+    let mut router = Router::new().route("/", get(async move || Html(html)));
     for &(name, text) in FILES {
-        let (path, kind) = match name.rsplit('.').next() {
-            Some("html") => ("/".to_owned(), "text/html; charset=utf-8"),
-            Some("css") => (format!("/{name}"), "text/css; charset=utf-8"),
-            _ => (format!("/{name}"), "text/javascript; charset=utf-8"),
-        };
-        router = router.route(&path, get(async move || ([(header::CONTENT_TYPE, kind)], text)));
+        let kind = if name.ends_with(".css") { "text/css; charset=utf-8" } else { "text/javascript; charset=utf-8" };
+        router = router.route(&format!("/{name}"), get(async move || ([(header::CONTENT_TYPE, kind)], text)));
     }
-    router.merge(api(shared)).layer(middleware::from_fn_with_state(Arc::new(guard), guarded))
+    router
 }
 
 pub(super) fn api(shared: Arc<Shared>) -> Router {
@@ -63,13 +71,7 @@ async fn guarded(State(guard): State<Arc<Guard>>, request: Request, next: Next) 
         Some(answer) => answer,
         None => next.run(request).await,
     };
-    let headers = [
-        (header::CONTENT_SECURITY_POLICY, POLICY),
-        (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
-        (header::CACHE_CONTROL, "no-cache"),
-        (header::HeaderName::from_static("cross-origin-resource-policy"), "same-origin"),
-    ];
-    response.headers_mut().extend(headers.map(|(name, value)| (name, HeaderValue::from_static(value))));
+    response.headers_mut().extend(SAFE_HEADERS.map(|(name, value)| (name, HeaderValue::from_static(value))));
     response
 }
 
