@@ -1,11 +1,9 @@
 // The Flowgraph view: the drawing of the graph that runs, and the views of its wires.
 
-import { byId, show } from "./dom.js";
+import { byId } from "./dom.js";
 import { Drawing } from "./graph/drawing.js";
 import { Remote } from "./remote.js";
 import { Dock } from "./views/dock.js";
-
-let description = "";
 
 /** @type {Drawing} */
 const drawing = new Drawing(byId("blocks", HTMLElement), {
@@ -17,21 +15,18 @@ const drawing = new Drawing(byId("blocks", HTMLElement), {
 /** @type {Remote<Outline>} */
 const remote = new Remote({
   answered(outline) {
-    description = outline.description;
-    drawing.show(outline);
+    // It is running, so it has what it needs, if only from the program.
+    drawing.show({ ...outline, problems: [] });
     dock.follow(outline);
   },
-  failed: (message) => (description = message),
+  failed: (description) => drawing.show({ description, blocks: [], subgraphs: [], wires: [], problems: [] }),
   followsHistory: false,
 });
 
-/** @param {Rates} rates */
+/** @param {Rates | null} rates */
 function showRates(rates) {
-  remote.keepFresh(Infinity);
+  if (rates) remote.keepFresh(Infinity);
   drawing.showRates(rates);
-
-  const pace = rates.repeat ? "Played again and again." : "";
-  show("blocks-about", `${description} ${rates.ended ? "The input has ended." : pace}`);
 }
 
 const dock = new Dock(byId("wire-views", HTMLElement), {

@@ -17,7 +17,7 @@ const PAN = 120;
 /** @type {Record<string, [number, number]>} */
 const PANS = { ArrowLeft: [-PAN, 0], ArrowRight: [PAN, 0], ArrowUp: [0, -PAN], ArrowDown: [0, PAN] };
 
-const HINT = "Click a wire to see what it carries. The arrow keys follow the signal, and Enter looks.";
+const HINT = "Click a wire to see what it carries, or use the arrow keys and Enter.";
 const EDITING_HINT = "Drag from port to port to make a wire, or press C on a block. Click a wire to see what it carries.";
 
 /**
@@ -44,7 +44,8 @@ export class Drawing {
   #seniority = new Seniority();
   /** @type {Map<string, boolean>} the groups that the user has opened or closed */
   #isOpen = new Map();
-  #columns = 0;
+  /** @type {number[]} */
+  #columns = [];
   /** @type {string | null} */
   #selected = null;
   /** @type {Map<string, string>} */
@@ -130,7 +131,8 @@ export class Drawing {
   #draw() {
     const scene = sceneOf(this.#outline, (group) => this.#opens(group), this.#seniority);
     this.#columns = this.#viewport.columns;
-    this.#picture.show(scene, this.#columns);
+    // Rows that changed their length with each edit would be hard to follow.
+    this.#picture.show(scene, this.#options.editable ? this.#columns.slice(0, 1) : this.#columns);
     this.#viewport.hold(this.#picture.layout);
     this.#legend.replaceChildren(...legendOf(scene));
 
@@ -148,7 +150,7 @@ export class Drawing {
   #resize() {
     if (!this.#viewport.scroller.clientWidth) return;
 
-    if (this.#viewport.columns === this.#columns) this.#viewport.hold(this.#picture.layout);
+    if (this.#viewport.columns.join() === this.#columns.join()) this.#viewport.hold(this.#picture.layout);
     else this.#draw();
     this.#reveal();
   }
@@ -178,8 +180,8 @@ export class Drawing {
   }
 
   #describe(piece = this.#picture.pieces.get(this.#selected)) {
-    const hint = this.#options.editable ? EDITING_HINT : HINT;
-    this.#caption.replaceChildren(...(piece ? caption(piece) : [element("span", { class: "hint" }, hint)]));
+    const hint = element("span", { class: "hint" }, this.#options.editable ? EDITING_HINT : HINT);
+    this.#caption.replaceChildren(...(piece ? caption(piece) : [hint, this.#outline.description]));
   }
 
   #advise() {

@@ -1,10 +1,8 @@
 // The figures at the foot of each node.
 
 import { compact } from "../format.js";
+import { itemType } from "./items.js";
 import { groupBy } from "./order.js";
-
-/** @type {(rate: number) => string} */
-export const perSecond = (rate) => `${compact(rate < 10 ? Math.round(rate * 10) / 10 : Math.round(rate))}/s`;
 
 export class Figures {
   #outputs;
@@ -20,21 +18,16 @@ export class Figures {
 
   /**
    * @param {SceneNode} node
-   * @returns {string[]} what it gives, and the bits that it has corrected
+   * @returns {string[]} what it gives a second, or after the end in all, and the bits that it has corrected
    */
-  of({ id, blocks }) {
-    const given = this.#given(this.#outputs.get(id) ?? []);
+  of({ id, blocks, outputs }) {
+    const ports = this.#outputs.get(id) ?? [];
+    const given = ports.reduce((sum, port) => sum + (this.#hasEnded ? port.items : port.rate), 0);
     const corrected = blocks.reduce((sum, block) => sum + (this.#corrected.get(block.name) ?? 0), 0);
-    return corrected ? [given, `${compact(corrected)} corrected`] : [given];
-  }
 
-  /**
-   * @param {WireRate[]} ports
-   * @returns {string} the rate, or after the end the total
-   */
-  #given(ports) {
-    if (!ports.length) return "";
-    if (this.#hasEnded) return `${compact(ports.reduce((sum, port) => sum + port.items, 0))} in all`;
-    return perSecond(ports.reduce((sum, port) => sum + port.rate, 0));
+    // There is no room for both a unit and the corrections.
+    const unit = corrected ? "" : ` ${itemType(outputs[0]?.item ?? null).unit}`;
+    const flow = ports.length ? `${compact(Math.round(given))}${unit}${this.#hasEnded ? "" : "/s"}` : "";
+    return corrected ? [flow, `${compact(corrected)} corrected`] : [flow];
   }
 }

@@ -4,10 +4,10 @@ import { Grid } from "./grid.js";
 import { groupBy } from "./order.js";
 import { findRoutes, layTracks, stretch } from "./routes.js";
 
-const NODE = { width: 150, height: 86 };
+const NODE = { width: 148, height: 86 };
 /** The first port's distance from a node's top, and that between ports. */
 const PORT = { first: 17, step: 20 };
-const ALLEY = 34;
+const ALLEY = 32;
 const GUTTER = 22;
 const TRACK = 8;
 /** A frame's room for its title, its room below its last line, and its distance from the frame around it. */

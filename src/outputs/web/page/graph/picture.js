@@ -7,6 +7,8 @@ import { groupPainter, linkPainter, nodePainter, notePainter } from "./painters.
 
 /** With more nodes than this, they jump to their places instead of gliding. */
 const MOST_GLIDING = 100;
+/** Pixels, of which a row has more. */
+const ROW = 80;
 
 export class Picture {
   /** @type {Scene} */
@@ -35,12 +37,13 @@ export class Picture {
 
   /**
    * @param {Scene} scene
-   * @param {number} columns
+   * @param {number[]} columns the choices; a later one is taken only if it saves a row
    */
   show(scene, columns) {
     const { nodes, groups, links } = scene;
     this.scene = scene;
-    this.layout = layOut(scene, columns);
+    const layouts = [...new Set(columns)].map((count) => layOut(scene, count));
+    this.layout = layouts.reduce((best, other) => (other.height < best.height - ROW ? other : best));
     this.pieces = new Map([...nodes, ...groups, ...links].map((piece) => [piece.id, piece]));
 
     this.#stage.classList.toggle("gliding", nodes.length <= MOST_GLIDING);

@@ -125,8 +125,8 @@ class SceneMaker {
   /** @param {Member} site */
   #addCarriers(site) {
     const id = carriersOf(site.id);
-    const summary = "Each carrier in use has a receiver like this to itself.";
-    this.groups.set(id, { ...site, id, title: `Carriers of ${site.title}`, summary, seniority: -1, problems: [], site: site.id });
+    const summary = "Every one in use has this receiver to itself.";
+    this.groups.set(id, { ...site, id, title: `${site.title}: each carrier`, summary, seniority: -1, problems: [], site: site.id });
   }
 
   /**

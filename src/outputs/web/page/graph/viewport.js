@@ -6,11 +6,12 @@ import { columnsIn, widthFor } from "./layout.js";
 
 const LEAST_ZOOM = 0.02;
 const MOST_ZOOM = 2.5;
-/** Nodes shrink this far to let one more into a row, and no further. */
-const LEAST_READABLE = 0.88;
+/** Nodes shrink this far to let one more into a row, or this far if that saves a row. */
+const COMFORTABLE = 0.9;
+const READABLE = 0.8;
 /** Below this their words are not drawn. */
 const DISTANT = 0.4;
-const MOST_COLUMNS = 9;
+const MOST_COLUMNS = 10;
 /** Pixels of a wheel's travel that double the zoom, of a drag that is no click, and around what is brought into sight. */
 const WHEEL_DOUBLING = 300;
 const DRAG = 4;
@@ -33,9 +34,9 @@ export class Viewport {
     this.scroller.addEventListener("pointerdown", (event) => this.#grab(event));
   }
 
-  /** @returns {number} how many nodes make a row */
+  /** @returns {number[]} how many nodes make a row: with ease, and at most */
   get columns() {
-    return clamp(columnsIn(this.scroller.clientWidth / LEAST_READABLE), 2, MOST_COLUMNS);
+    return [COMFORTABLE, READABLE].map((scale) => clamp(columnsIn(this.scroller.clientWidth / scale), 2, MOST_COLUMNS));
   }
 
   /** @param {{ width: number, height: number }} size */

@@ -22,7 +22,7 @@ export function spotOf(layout, id) {
   if (middle) return { x: middle.x, y: middle.y - 16, width: 0, height: 84 };
 
   const box = layout.boxes.get(id);
-  return box && { ...box, width: Math.min(box.width, 150), height: Math.min(box.height, 90) };
+  return box && { ...box, width: Math.min(box.width, 148), height: Math.min(box.height, 90) };
 }
 
 /**

@@ -3,14 +3,15 @@
 import { element } from "../dom.js";
 import { glyph, itemType } from "./items.js";
 
-/** @type {(end: End) => string} */
-function endName({ block, port }) {
+/** @type {(end: End, site: string | null) => string} */
+function endName({ block: id, port }, site) {
+  const block = site === null ? id : id.slice(site.length + 1);
   const isObvious = port === null || port === "input" || port === "output";
   return isObvious ? block : `${block}.${port}`;
 }
 
 /** @type {(wire: OutlineWire, arrow?: string) => string} */
-export const nameOf = ({ from, to }, arrow = "→") => `${endName(from)} ${arrow} ${endName(to)}`;
+export const nameOf = ({ from, to, site }, arrow = "→") => `${endName(from, site)} ${arrow} ${endName(to, site)}`;
 
 /**
  * @param {SceneNode | SceneGroup | Link} piece

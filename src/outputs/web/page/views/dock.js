@@ -12,7 +12,7 @@ const MOST_VIEWS = 16;
 /**
  * @typedef {object} Handlers
  * @property {(wires: OutlineWire[]) => void} [changed] with the wire of each view, in their order
- * @property {(rates: Rates) => void} [rates]
+ * @property {(rates: Rates | null) => void} [rates] null when the receiver is lost
  * @property {() => void} [connected] to a run, which may be a new one
  * @property {() => void} [emptied] by its last Close button, which had the focus
  */
@@ -43,7 +43,11 @@ export class Dock {
   constructor(host, handlers = {}) {
     this.#host = host;
     this.#handlers = handlers;
-    this.#socket = new WireSocket({ opened: () => handlers.connected?.(), message: (message) => this.#take(message) });
+    this.#socket = new WireSocket({
+      opened: () => handlers.connected?.(),
+      lost: () => this.#takeRates(null),
+      message: (message) => this.#take(message),
+    });
 
     host.append(this.#row);
     host.classList.add("idle");
@@ -167,13 +171,18 @@ export class Dock {
   /** @param {WireMessage} message */
   #take(message) {
     if (message.type === "wire") {
-      this.#views.get(message.id)?.take(message);
+      this.#views.get(message.id)?.take(message, this.#rates?.ended ?? false);
     } else if (message.type === "error") {
       this.#views.get(message.id ?? 0)?.fail(message.message);
     } else if (message.type === "rates") {
-      this.#rates = message;
-      this.#refresh();
-      this.#handlers.rates?.(message);
+      this.#takeRates(message);
     }
+  }
+
+  /** @param {Rates | null} rates */
+  #takeRates(rates) {
+    this.#rates = rates;
+    this.#refresh();
+    this.#handlers.rates?.(rates);
   }
 }

@@ -44,7 +44,7 @@ function listDisplay({ name, guide, draw, filter }) {
       kept = [...kept, ...data.rows].slice(-MOST_KEPT);
       add(data.rows);
       skipped += data.skipped;
-      return skipped ? `${skipped.toLocaleString()} too fast to show` : "";
+      return skipped ? `${skipped.toLocaleString()} left out` : "";
     },
   };
 }
@@ -106,7 +106,7 @@ const LEAST_SURE = 3;
 export const segmentsDisplay = () =>
   listDisplay({
     name: "Segments",
-    guide: "Dibits, as digits 0 to 3, cut where a sync word or timeslot begins. Good is a steady run of frames with few amber dibits, which are guesses.",
+    guide: "Dibits, as 0 to 3, cut at each sync word or timeslot. Good is a steady run of frames with few amber dibits, which are guesses.",
     filter: { label: "Starts only", passes: ({ mark }) => mark !== "continuation" },
     draw({ time, text, dibits, sureness, fields }) {
       const digits = fielded(dibits, fields, (place) => (Number(sureness[place]) < LEAST_SURE ? "doubtful" : ""));
@@ -118,7 +118,7 @@ export const segmentsDisplay = () =>
 export const wordsDisplay = () =>
   listDisplay({
     name: "Code words",
-    guide: "Bits as they were received. Green fields have been decoded, and red bits were wrong and put right. Golay mends 3 in a word, Hamming 1, and soft decisions more.",
+    guide: "Bits as received. Green fields are decoded, and red bits were put right. Good is few; a Golay word can lose three, or more if soft.",
     filter: { label: "Corrected only", passes: ({ corrected }) => corrected.length > 0 },
     draw({ time, slot, text, bits, corrected, fields }) {
       const flipped = new Set(corrected);
@@ -133,7 +133,7 @@ export const wordsDisplay = () =>
 export const eventsDisplay = () =>
   listDisplay({
     name: "Events",
-    guide: "What the signal says, by seconds from its start. A call brings 50 voice frames a second, and a control channel about 30 messages.",
+    guide: "What the signal says, by seconds from its start. A call brings 50 voice frames a second, and a control channel up to 40 messages.",
     filter: { label: "Hide voice", passes: ({ event }) => event !== "voice" },
     draw: ({ time, event, text }) => element("li", { class: "event" }, stamp(time), element("strong", {}, event), element("span", {}, text)),
   });

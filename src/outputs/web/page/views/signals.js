@@ -6,7 +6,7 @@ import { Constellation } from "../plots/constellation.js";
 import { Eye } from "../plots/eye.js";
 import { Spectrum } from "../plots/spectrum.js";
 import { Waterfall } from "../plots/waterfall.js";
-import { Likelihoods, Waveform } from "./traces.js";
+import { Likelihoods, Waveform, dibitName } from "./traces.js";
 
 /** The points of a constellation come in hundredths. */
 const POINT_UNIT = 100;
@@ -42,7 +42,7 @@ export function samplesDisplay() {
 
   return {
     body: arranged("samples", ...plots),
-    guide: "Power by frequency, its past, and the wave. A P25 carrier is a hump about 8 kHz wide; 15 dB above the noise is plenty.",
+    guide: "Power by frequency, its past, and the wave itself. A P25 carrier is a hump about 8 kHz wide; good is well clear of the noise.",
     take({ rate, center, spectrum: decibels, waveform: parts }) {
       if (decibels.length) {
         spectrum.show({ decibels, rate, center });
@@ -64,7 +64,7 @@ export function symbolsDisplay() {
 
   return {
     body: arranged("symbols", ...plots),
-    guide: "Each symbol turns the phase by ±45° or ±135°. Good is four tight clusters, an open eye, and one full bar for each symbol; amber ones are in doubt.",
+    guide: "A symbol turns the phase ±45° or ±135°. Good is four tight clusters, an open eye, and one full bar a symbol; amber is doubt.",
     take(data) {
       // The last symbols stay when the signal goes.
       if (!data.points.length) return "no lock";
@@ -114,7 +114,8 @@ function stepsDisplay(name, guide, levelOf) {
     guide,
     take({ values, histogram = [] }) {
       waveform.show([values.map(levelOf)]);
-      return values.length ? histogram.map((count) => percent(count / values.length, 0)).join(" ") : "";
+      const shares = histogram.map((count, dibit) => `${dibitName(dibit)}: ${percent(count / (values.length || 1), 0)}`);
+      return shares.join(", ");
     },
   };
 }

@@ -19,7 +19,7 @@ export class WireSocket {
   #sent = new Map();
   #handlers;
 
-  /** @param {{ opened: () => void, message: (message: WireMessage) => void }} handlers */
+  /** @param {{ opened: () => void, lost: () => void, message: (message: WireMessage) => void }} handlers */
   constructor(handlers) {
     this.#handlers = handlers;
   }
@@ -85,6 +85,7 @@ export class WireSocket {
 
   #retry() {
     this.#close();
+    this.#handlers.lost();
     this.#timer = setTimeout(() => this.#open(), this.#retryMs);
     this.#retryMs = Math.min(2 * this.#retryMs, LAST_RETRY_MS);
   }

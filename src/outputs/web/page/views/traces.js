@@ -4,7 +4,7 @@ import { Sheet, keepDrawn } from "../plots/canvas.js";
 
 const COLOURS = ["accent", "control"];
 /** Pixels that a value needs to be told from the next. */
-const LEAST_STEP = 1.5;
+const LEAST_STEP = 2.5;
 
 /** One or two traces about a zero line, scaled to their peak. */
 export class Waveform {
@@ -60,9 +60,12 @@ const SYMBOL_WIDTH = 7;
 /** A symbol whose likeliest dibit has fewer percent than this is in doubt. */
 const SURE = 90;
 
+/** @type {(dibit: number) => string} */
+export const dibitName = (dibit) => dibit.toString(2).padStart(2, "0");
+
 /** A column for each symbol, in which each of the four dibits has a bar as tall as it is likely. */
 export class Likelihoods {
-  /** @type {number[]} */
+  /** @type {number[][]} */
   #percents = [];
   #canvas;
 
@@ -72,7 +75,7 @@ export class Likelihoods {
     keepDrawn(canvas, () => this.show(this.#percents));
   }
 
-  /** @param {number[]} percents four for each symbol */
+  /** @param {number[][]} percents four for each symbol */
   show(percents) {
     this.#percents = percents;
     const sheet = new Sheet(this.#canvas);
@@ -82,20 +85,17 @@ export class Likelihoods {
       sheet.ink("line");
       sheet.level((row + 1) * pitch - 2, LABELS);
       sheet.ink("faint");
-      sheet.text(dibit.toString(2).padStart(2, "0"), LABELS / 2, (row + 0.5) * pitch + 1);
+      sheet.text(dibitName(dibit), LABELS / 2, (row + 0.5) * pitch + 1);
     });
 
-    const count = Math.min(percents.length / 4, Math.floor((sheet.width - LABELS) / SYMBOL_WIDTH));
-    const step = (sheet.width - LABELS) / count;
-    for (let column = 0; column < count; column += 1) {
-      const start = percents.length - 4 * (count - column);
-      const four = percents.slice(start, start + 4);
-
+    const shown = percents.slice(-Math.ceil(sheet.width / SYMBOL_WIDTH));
+    const step = (sheet.width - LABELS) / shown.length;
+    shown.forEach((four, column) => {
       sheet.ink(Math.max(...four) < SURE ? "control" : "accent", 0.85);
       DIBITS.forEach((dibit, row) => {
-        const height = ((pitch - 4) * four[dibit]) / 100;
+        const height = (0.75 * pitch * four[dibit]) / 100;
         sheet.pen.fillRect(LABELS + column * step, (row + 1) * pitch - 2 - height, step - 2, height);
       });
-    }
+    });
   }
 }

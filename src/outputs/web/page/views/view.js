@@ -93,11 +93,14 @@ export class WireView {
     return { block, port: from.port ?? "output", carrier: this.carrier };
   }
 
-  /** @param {WireData} data */
-  take(data) {
+  /**
+   * @param {WireData} data
+   * @param {boolean} hasEnded after which each new watch is answered with the same last data
+   */
+  take(data, hasEnded) {
     this.#error = "";
-    // After the end, each new watch is answered with the same last data.
-    if (this.isFrozen || data.kind !== this.#kind || data.items === this.#items) return;
+    const isRepeat = hasEnded && data.items === this.#items;
+    if (this.isFrozen || isRepeat || data.kind !== this.#kind) return;
 
     this.#items = data.items;
     this.#heardMs = performance.now();
@@ -127,7 +130,7 @@ export class WireView {
     if (this.isFrozen) return "frozen";
     if (!rates) return "not running";
     if (this.#error) return this.#error;
-    if (rates.ended) return this.#items < 0 ? "the input ended before this was watched" : "the input has ended";
+    if (rates.ended) return this.#items < 0 ? "the input has ended, and nothing is left of it here" : "the input has ended";
     return performance.now() - this.#heardMs > IDLE_MS ? "idle" : "";
   }
 }

@@ -22,7 +22,7 @@ interface SymbolData {
   frequency_error: number | null;
   points: number[];
   eye: number[];
-  likelihoods: number[];
+  likelihoods: number[][];
 }
 
 interface ValueData { values: number[]; rate?: number | null; spectrum?: number[]; histogram?: number[] }
