@@ -23,9 +23,9 @@ const remote = new Remote({
   followsHistory: false,
 });
 
-/** @param {Rates | null} rates */
+/** @param {Rates} rates */
 function showRates(rates) {
-  if (rates) remote.keepFresh(Infinity);
+  remote.keepFresh(Infinity);
   drawing.showRates(rates);
 }
 
@@ -33,6 +33,7 @@ const dock = new Dock(byId("wire-views", HTMLElement), {
   // The receiver may have been started again with another graph.
   connected: () => remote.open("api/graph"),
   rates: showRates,
+  lost: () => drawing.showRates(null),
   changed: (wires) => drawing.showWatched(wires),
   emptied: () => drawing.focus(),
 });

@@ -12,7 +12,8 @@ const MOST_VIEWS = 16;
 /**
  * @typedef {object} Handlers
  * @property {(wires: OutlineWire[]) => void} [changed] with the wire of each view, in their order
- * @property {(rates: Rates | null) => void} [rates] null when the receiver is lost
+ * @property {(rates: Rates) => void} [rates]
+ * @property {() => void} [lost] the receiver, so that the last rates no longer hold
  * @property {() => void} [connected] to a run, which may be a new one
  * @property {() => void} [emptied] by its last Close button, which had the focus
  */
@@ -45,7 +46,7 @@ export class Dock {
     this.#handlers = handlers;
     this.#socket = new WireSocket({
       opened: () => handlers.connected?.(),
-      lost: () => this.#takeRates(null),
+      lost: () => this.#lose(),
       message: (message) => this.#take(message),
     });
 
@@ -175,14 +176,15 @@ export class Dock {
     } else if (message.type === "error") {
       this.#views.get(message.id ?? 0)?.fail(message.message);
     } else if (message.type === "rates") {
-      this.#takeRates(message);
+      this.#rates = message;
+      this.#refresh();
+      this.#handlers.rates?.(message);
     }
   }
 
-  /** @param {Rates | null} rates */
-  #takeRates(rates) {
-    this.#rates = rates;
+  #lose() {
+    this.#rates = null;
     this.#refresh();
-    this.#handlers.rates?.(rates);
+    this.#handlers.lost?.();
   }
 }
