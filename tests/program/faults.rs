@@ -104,9 +104,9 @@ fn a_closed_pipe_stops_the_run_and_keeps_the_call() {
     let samples = speech(&desk);
     let mut child = desk.command("decode - --rate 48k --frames").stdin(Stdio::piped()).spawn().unwrap();
     let mut input = child.stdin.take().unwrap();
-    input.write_all(&samples[..60_000]).unwrap();
+    input.write_all(&samples[..144_000]).unwrap();
     read_until(&mut child.stdout.take().unwrap(), "voice frame");
-    _ = input.write_all(&samples[60_000..]);
+    _ = input.write_all(&samples[144_000..]);
     let run = Run::from(child.wait_with_output().unwrap());
     assert!(!run.succeeded && run.stderr.contains("cannot write to standard output"), "{}", run.stderr);
     assert!(!desk.audio(&desk.files("calls", "wav")[0]).is_empty());
