@@ -152,3 +152,13 @@ pub fn read_until(stream: &mut impl Read, text: &str) -> String {
     }
     String::from_utf8_lossy(&seen).into_owned()
 }
+
+/// For the same speech, levelled on two different ways through the receiver.
+#[track_caller]
+pub fn assert_as_long_and_loud(audio: &[i16], expected: &[i16]) {
+    let decibels = |audio: &[i16]| 10.0 * audio.iter().map(|&sample| f64::from(sample).powi(2)).sum::<f64>().log10();
+
+    assert_eq!(audio.len(), expected.len());
+    let difference = decibels(audio) - decibels(expected);
+    assert!(difference.abs() < 1.0, "the levels differ by {difference} dB");
+}

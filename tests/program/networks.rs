@@ -54,6 +54,11 @@ fn sites_of_one_network_give_one_whole_recording_under_the_first_name() {
     assert_one_whole_call(&desk, &run, &clean);
     assert_eq!(desk.files("calls/north", "wav").len(), 1);
 
+    desk.run(&format!("trunk both.cf32 {TUNED} --settings sites.toml --out voted"));
+    desk.run(&format!("trunk clean.cf32 {TUNED} --control {BASE} --out alone"));
+    let [voted, alone] = ["voted", "alone"].map(|folder| desk.audio(&desk.files(folder, "wav")[0]));
+    assert_as_long_and_loud(&voted, &alone);
+
     settings("");
     assert_eq!(desk.run(&format!("trunk both.cf32 {TUNED} --settings sites.toml --json")).calls().len(), 2);
 }

@@ -60,8 +60,12 @@ fn decode_takes_a_tap_from_anywhere_in_either_phase() {
             assert!(run.calls().iter().any(|call| call.0 == 101), "{name} {tap}");
 
             // From the demodulator on, the same blocks meet the same items, until the leveller delays the voice.
-            let is_exact = index >= 3 && tap != "recorder_tap";
-            assert!(!is_exact || sounds(&format!("{tap}_calls")) == first, "{name} {tap}");
+            let again = sounds(&format!("{tap}_calls"));
+            if tap == "recorder_tap" {
+                assert_as_long_and_loud(&again.concat(), &first.concat());
+            } else if index >= 3 {
+                assert!(again == first, "{name} {tap}");
+            }
         }
     }
 }
