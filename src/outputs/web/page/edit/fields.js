@@ -7,8 +7,17 @@ import { change, inTurn, state, types } from "./store.js";
 /** @type {Map<string, unknown>} values given to one run alone */
 const passing = new Map();
 
-/** @type {(block: string | null, parameter: string) => string} */
-const passingKey = (block, parameter) => JSON.stringify([state.run.number, block, parameter]);
+/** @type {(part: OutlineBlock | OutlineSubgraph | undefined, parameter: string) => unknown} */
+const checkedValue = (part, parameter) => (part && "parameters" in part ? entry(part.parameters, parameter) : null);
+
+/**
+ * A passing value lapses when the run ends, or when the file gives its parameter another.
+ * @type {(part: OutlineBlock | OutlineSubgraph | undefined, parameter: string) => string}
+ */
+function passingKey(part, parameter) {
+  const { number, running } = state.run;
+  return JSON.stringify([number, running, part?.id, parameter, checkedValue(part, parameter)]);
+}
 
 /**
  * Stands for a parameter of which the registry knows nothing.
@@ -43,8 +52,8 @@ export function fieldsOf(part) {
 
   return [...known, ...strays.map((name) => untyped(name, null))].map((parameter) => {
     const written = entry(given, parameter.name);
-    const inForce = "parameters" in part ? entry(part.parameters, parameter.name) : written?.value;
-    const value = passing.get(passingKey(part.id, parameter.name)) ?? inForce ?? parameter.default;
+    const inForce = checkedValue(part, parameter.name) ?? written?.value;
+    const value = passing.get(passingKey(part, parameter.name)) ?? inForce ?? parameter.default;
 
     const lockedReach = parameter.live && state.run.running ? "run" : "nowhere";
     return { block: part.id, parameter, value, written, variable: variableIn(written), reach: isLocked ? lockedReach : "file" };
@@ -99,11 +108,11 @@ let untold = null;
 export function preview(field, value) {
   if (!state.run.running) return;
 
-  const isQueued = untold !== null;
   untold = { field, value };
-  if (!isQueued) void inTurn(tellRun).then(() => (untold = state.failure ? null : untold));
+  void inTurn(tellRun);
 }
 
+/** Of the positions that have queued up, only the latest is sent. */
 async function tellRun() {
   if (!untold) return;
   const { field, value } = untold;
@@ -126,7 +135,7 @@ export function commit({ block, parameter, variable, reach }, entered) {
     const value = entered.value ?? entered.toml;
     return inTurn(async () => {
       await post("live", { block, parameter: parameter.name, value });
-      passing.set(passingKey(block, parameter.name), value);
+      passing.set(passingKey(partNamed(block ?? ""), parameter.name), value);
     });
   }
 

@@ -16,6 +16,9 @@ import { fullField } from "./widgets.js";
 const host = byId("inspector", HTMLElement);
 const form = new Form("inspector");
 
+/** @type {string | undefined} */
+let shownPart;
+
 /** @type {(value: string, label: string, key: string) => HTMLElement} */
 const action = (value, label, key) => element("button", { class: "small", value: `do ${value}`, title: `${label} (${key})` }, label);
 
@@ -35,7 +38,8 @@ function partDetails(part) {
   const description = "type" in part ? types.get(part.type)?.about : part.description;
   return [
     element("div", { class: "heading" }, name, !lock && action("swap", "Swap type", "S"), isOwn && action("delete", "Delete", "Delete")),
-    about(element("code", {}, typeName(part)), " ", ...prose(description ?? "")),
+    typeName(part) !== part.id && about(element("code", {}, typeName(part))),
+    about(...prose(description ?? "")),
     lock !== null && element("p", { class: "about control" }, lock),
     ...fieldsOf(part).map(fullField),
   ];
@@ -61,7 +65,7 @@ function wireDetails({ from, to, item }) {
 /** @returns {Child[]} */
 function fileDetails() {
   const { outline, parsed } = state.file;
-  if (!parsed) return [element("h2", {}, fileName()), about("The text is not TOML. Mend it below, or undo.")];
+  if (!parsed) return [element("h2", {}, fileName()), about("The text cannot be read as a flowgraph. Mend it below, or undo.")];
 
   const size = `${counted(outline.blocks.length, "block")}, ${counted(outline.wires.length, "wire")}`;
   const naming = { id: "new-variable", type: "text", placeholder: "Add one by its name", "aria-label": "New variable", spellcheck: "false" };
@@ -136,4 +140,10 @@ onPress("inspector", (value) => {
   }
 });
 
-onChange(() => form.show(...details()));
+onChange(() => {
+  form.show(...details());
+
+  const part = selectedPart()?.id;
+  if (part !== shownPart) host.scrollTop = 0;
+  shownPart = part;
+});

@@ -145,7 +145,8 @@ search.addEventListener("input", () => {
 });
 
 search.addEventListener("keydown", (event) => {
-  if (event.key === "Enter" && !event.ctrlKey && active !== null) choose(listed[active]);
+  if (event.ctrlKey || event.metaKey) return;
+  if (event.key === "Enter" && active !== null) choose(listed[active]);
   if (event.key !== "ArrowDown" && event.key !== "ArrowUp") return;
 
   event.preventDefault();

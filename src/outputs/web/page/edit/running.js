@@ -11,7 +11,7 @@ export function start() {
   const repeat = byId("repeat", HTMLInputElement).checked;
   void inTurn(async () => {
     state.run = await post("run", { repeat });
-    if (state.run.error) throw new Refusal(state.run.error, 0);
+    if (state.run.error) throw new Refusal(state.run.error);
   });
 }
 
@@ -57,7 +57,7 @@ async function poll() {
   if (JSON.stringify(run) === JSON.stringify(before)) return;
 
   state.run = run;
-  if (run.error) state.failure = new Refusal(run.error, 0);
+  if (run.error) state.failure = new Refusal(run.error);
   publish();
 }
 

@@ -12,7 +12,8 @@ export function save() {
     try {
       state.file = await post("save");
     } catch (error) {
-      if (!(error instanceof Refusal && error.isConflict)) throw error;
+      if (!(error instanceof Refusal)) throw error;
+      if (!error.isConflict) throw new Refusal(`Not saved: ${error.message}`);
       conflict.showModal();
     }
   });
@@ -30,7 +31,7 @@ onChange(() => {
   document.title = `${isUnsaved() ? "• " : ""}${fileName()} – p25flow edit`;
   show("file-name", fileName());
   byId("file-name", HTMLElement).title = path;
-  show("saved", isUnsaved() ? badge("Unsaved", "degraded") : badge("No changes"));
+  show("saved", isUnsaved() ? badge("Unsaved", "degraded") : badge("Saved"));
 
   byId("save", HTMLButtonElement).classList.toggle("primary", isUnsaved());
   byId("undo", HTMLButtonElement).disabled = !can_undo && state.draft === null;
@@ -48,5 +49,7 @@ onPress("conflict-choices", (choice) => {
 });
 
 addEventListener("beforeunload", (event) => {
-  if (isUnsaved()) event.preventDefault();
+  // A new file is unsaved from the start, but holds no work yet.
+  const isTouched = state.draft !== null || state.file.can_undo || state.file.can_redo;
+  if (isUnsaved() && isTouched) event.preventDefault();
 });

@@ -4,7 +4,7 @@
 export class Refusal extends Error {
   /**
    * @param {string} reason
-   * @param {number} status
+   * @param {number} [status]
    */
   constructor(reason, status) {
     super(reason);

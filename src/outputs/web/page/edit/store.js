@@ -41,7 +41,7 @@ async function send(edits) {
     if (!(error instanceof Refusal && error.isConflict)) throw error;
 
     state.file = await get("document");
-    throw new Refusal("Another tab had changed the graph. This one has caught up; please try again.", 0);
+    throw new Refusal("Another tab had changed the graph. This one has caught up; please try again.");
   }
 }
 
@@ -59,11 +59,13 @@ async function sendDraft() {
  * @returns {Promise<void>}
  */
 export function inTurn(task) {
+  // Cleared now, not on success, so that a request that waits behind a failed one does not hide the failure.
+  state.failure = null;
+
   queue = queue.then(async () => {
     try {
       await sendDraft();
       await task();
-      state.failure = null;
     } catch (error) {
       state.failure = /** @type {Error} */ (error);
     }

@@ -85,10 +85,7 @@ function row({ block, parameter }, ...content) {
 }
 
 /** @type {(field: Field) => HTMLElement | false} */
-function origin({ block, variable, reach }) {
-  if (reach === "run") return badge("not saved", "degraded");
-  return block !== null && variable !== null && badge(`$${variable}`);
-}
+const variableBadge = ({ block, variable }) => block !== null && variable !== null && badge(`$${variable}`);
 
 /**
  * A field with its documentation and its mistakes.
@@ -97,11 +94,13 @@ function origin({ block, variable, reach }) {
  */
 export function fullField(field) {
   const { block, parameter, written, reach } = field;
-  const name = element("span", { class: "name" }, element("strong", {}, parameter.name), parameter.live && badge("live", "ok"), origin(field));
+  const liveBadge = reach === "run" ? badge("not saved", "degraded") : badge("live", "ok");
+  const name = element("span", { class: "name" }, element("strong", {}, parameter.name), parameter.live && liveBadge, variableBadge(field));
 
   const purpose = `${block === null ? "Remove" : "Reset"} ${parameter.name}`;
   const isClearable = written !== null && reach === "file";
-  const clear = element("button", { class: "clear", title: purpose, "aria-label": purpose, ...(!isClearable && { disabled: "" }) }, "×");
+  const clear = element("button", { class: "clear", title: purpose, "aria-label": purpose }, "×");
+  clear.toggleAttribute("disabled", !isClearable);
 
   const mistakes = state.file.outline.problems.filter((problem) => problem.block === block && problem.parameter === parameter.name);
   const complaints = mistakes.map(({ message }) => element("small", { class: "complaint" }, ...prose(message)));
@@ -115,7 +114,8 @@ export function fullField(field) {
  */
 export function briefField(field) {
   const { block, parameter } = field;
-  const words = element("span", {}, element("strong", {}, block), " ", element("small", {}, parameter.name));
+  const ownName = block?.split("/").at(-1) ?? "";
+  const words = element("span", {}, element("strong", {}, ownName), " ", element("small", {}, parameter.name));
   const title = `${block}.${parameter.name}: ${plain(parameter.about)}`;
-  return row(field, element("span", { class: "name", title }, words, origin(field)), ...controls(field));
+  return row(field, element("span", { class: "name", title }, words, variableBadge(field)), ...controls(field));
 }
