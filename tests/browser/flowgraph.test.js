@@ -149,6 +149,12 @@ test("an editable drawing makes wires, shows problems as text, and holds 1,000 b
     await page.getByRole("listbox").press("End");
     const last = await page.locator('.node[data-name="n999"]').boundingBox();
     assert.ok(last.y > 0 && last.y + last.height < page.viewportSize().height);
+
+    await page.getByRole("listbox").evaluate((sheet) => sheet.scrollTo(0, 0));
+    await page.locator('.node[data-name="n0"]').waitFor();
+    await page.locator('.node[data-name="n500"]').waitFor({ state: "hidden" });
+    await page.getByRole("button", { name: "Fit" }).click();
+    await page.locator('.node[data-name="n500"]').waitFor();
   };
   await withDashboard(IDLE, visit, AT);
 });

@@ -64,6 +64,8 @@ export class Drawing {
     });
     if (options.editable) this.#wiring.followPointer();
 
+    this.#viewport.addEventListener("change", () => this.#picture.paintOnly(this.#viewport.surroundings));
+
     const { scroller } = this.#viewport;
     scroller.role = "listbox";
     scroller.ariaLabel = "Blocks and wires";
@@ -130,9 +132,13 @@ export class Drawing {
 
   #draw() {
     const scene = sceneOf(this.#outline, (group) => this.#opens(group), this.#seniority);
-    this.#columns = this.#viewport.columns;
+    const { columns, surroundings } = this.#viewport;
+    this.#columns = columns;
+
     // Rows that changed their length with each edit would be hard to follow.
     this.#picture.show(scene, this.#options.editable ? this.#columns.slice(0, 1) : this.#columns);
+    // Before anything is measured, which would make the browser lay out all of it.
+    this.#picture.paintOnly(surroundings);
     this.#viewport.hold(this.#picture.layout);
     this.#legend.replaceChildren(...legendOf(scene));
 

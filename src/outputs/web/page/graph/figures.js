@@ -20,8 +20,9 @@ export class Figures {
    * @param {SceneNode} node
    * @returns {string[]} what it gives a second, or after the end in all, and the bits that it has corrected
    */
-  of({ id, blocks, outputs }) {
-    const ports = this.#outputs.get(id) ?? [];
+  of({ blocks, outputs }) {
+    const ends = outputs.flatMap((output) => output.ends);
+    const ports = ends.flatMap((end) => this.#outputs.get(end.block)?.find(({ port }) => port === end.port) ?? []);
     const given = ports.reduce((sum, port) => sum + (this.#hasEnded ? port.items : port.rate), 0);
     const corrected = blocks.reduce((sum, block) => sum + (this.#corrected.get(block.name) ?? 0), 0);
 

@@ -73,6 +73,8 @@ interface Member extends Piece {
 
 interface ScenePort extends OutlinePort {
   end: End;
+  /** The blocks' own ports that it stands for. */
+  ends: End[];
   isWired: boolean;
   isFaulty: boolean;
 }

@@ -5,8 +5,8 @@ import { Layer } from "./layer.js";
 import { layOut } from "./layout.js";
 import { groupPainter, linkPainter, nodePainter, notePainter } from "./painters.js";
 
-/** With more nodes than this, they jump to their places instead of gliding. */
-const MOST_GLIDING = 100;
+/** With more nodes than this, they jump to their places instead of gliding, and only those near the view are painted. */
+const MANY = 100;
 /** Pixels, of which a row has more. */
 const ROW = 80;
 
@@ -46,11 +46,27 @@ export class Picture {
     this.layout = layouts.reduce((best, other) => (other.height < best.height - ROW ? other : best));
     this.pieces = new Map([...nodes, ...groups, ...links].map((piece) => [piece.id, piece]));
 
-    this.#stage.classList.toggle("gliding", nodes.length <= MOST_GLIDING);
+    this.#stage.classList.toggle("gliding", nodes.length <= MANY);
     this.#groups.show(groups, this.layout);
     this.#links.show(links, this.layout);
     this.#nodes.show(nodes, this.layout);
     this.#notes.show(links.filter((link) => link.problems.length), this.layout);
+  }
+
+  /** @param {{ top: number, bottom: number }} band the heights that are in view or nearly so */
+  paintOnly({ top, bottom }) {
+    const { nodes, links } = this.scene;
+    /** @type {(heights: number[]) => boolean} */
+    const isAway = (heights) => nodes.length > MANY && (Math.max(...heights) < top || Math.min(...heights) > bottom);
+
+    for (const { id } of nodes) {
+      const { y = 0, height = 0 } = this.layout.boxes.get(id) ?? {};
+      this.#nodes.get(id)?.classList.toggle("away", isAway([y, y + height]));
+    }
+    for (const { id } of links) {
+      const points = this.layout.paths.get(id)?.points ?? [];
+      this.#links.get(id)?.classList.toggle("away", isAway(points.map(({ y }) => y)));
+    }
   }
 
   /** @param {string | null} id */

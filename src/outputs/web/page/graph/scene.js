@@ -21,8 +21,12 @@ function titleOf({ id, subgraph, site }) {
 }
 
 /** @type {(owner: OutlineBlock | OutlineSubgraph, side: Side) => ScenePort[]} */
-const portsOf = (owner, side) =>
-  owner[side].map(({ name, item }) => ({ name, item, end: { block: owner.id, port: name }, isWired: false, isFaulty: false }));
+function portsOf(owner, side) {
+  return owner[side].map((port) => {
+    const end = { block: owner.id, port: port.name };
+    return { ends: [end], ...port, end, isWired: false, isFaulty: false };
+  });
+}
 
 /** Remembers the order in which things came, so that a new one does not take an older one's place. */
 export class Seniority {
@@ -47,7 +51,6 @@ class SceneMaker {
 
   #isOpen;
   #seniority;
-  #subgraphs;
   #sites;
   /** @type {Map<string, string | null>} */
   #holders = new Map();
@@ -62,7 +65,6 @@ class SceneMaker {
   constructor(outline, isOpen, seniority) {
     this.#isOpen = isOpen;
     this.#seniority = seniority;
-    this.#subgraphs = new Map(outline.subgraphs.map((subgraph) => [subgraph.id, subgraph]));
     this.#sites = new Set(outline.blocks.flatMap((block) => block.site ?? []));
 
     for (const part of [...outline.blocks, ...outline.subgraphs]) this.#holders.set(part.id, holderOf(part));
@@ -142,12 +144,11 @@ class SceneMaker {
     const isEnd = (other) => other.block === end.block && other.port === end.port;
     const ports = node[side];
 
-    let index = this.#subgraphs.get(node.id)?.[side].findIndex((outer) => outer.ends.some(isEnd)) ?? -1;
-    if (index < 0) index = ports.findIndex((port) => isEnd(port.end));
+    let index = ports.findIndex((port) => port.ends.some(isEnd));
     if (index < 0) {
       index = ports.length;
       const name = end.block === node.id ? (end.port ?? "?") : `${end.block}.${end.port}`;
-      ports.push({ name, item, end, isWired: true, isFaulty: false });
+      ports.push({ name, item, end, ends: [end], isWired: true, isFaulty: false });
     }
 
     ports[index].isWired = true;

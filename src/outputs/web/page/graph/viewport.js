@@ -17,7 +17,8 @@ const WHEEL_DOUBLING = 300;
 const DRAG = 4;
 const MARGIN = 24;
 
-export class Viewport {
+/** Sends `change` when another part comes into view. */
+export class Viewport extends EventTarget {
   stage = element("div", { class: "stage" });
   #extent = element("div", { class: "extent" }, this.stage);
   scroller = element("div", { class: "sheet" }, this.#extent);
@@ -30,6 +31,8 @@ export class Viewport {
   #followsWidth = true;
 
   constructor() {
+    super();
+    this.scroller.addEventListener("scroll", () => this.dispatchEvent(new Event("change")));
     this.scroller.addEventListener("wheel", (event) => this.#turn(event), { passive: false });
     this.scroller.addEventListener("pointerdown", (event) => this.#grab(event));
   }
@@ -37,6 +40,12 @@ export class Viewport {
   /** @returns {number[]} how many nodes make a row: with ease, and at most */
   get columns() {
     return [COMFORTABLE, READABLE].map((scale) => clamp(columnsIn(this.scroller.clientWidth / scale), 2, MOST_COLUMNS));
+  }
+
+  /** @returns {{ top: number, bottom: number }} the layout's heights that are in view, and a window's height each way */
+  get surroundings() {
+    const { scrollTop } = this.scroller;
+    return { top: (scrollTop - innerHeight) / this.#scale, bottom: (scrollTop + 2 * innerHeight) / this.#scale };
   }
 
   /** @param {{ width: number, height: number }} size */
@@ -101,6 +110,7 @@ export class Viewport {
     this.stage.classList.toggle("distant", scale < DISTANT);
     this.#extent.style.width = `${Math.floor(this.#size.width * scale)}px`;
     this.#extent.style.height = `${Math.floor(this.#size.height * scale)}px`;
+    this.dispatchEvent(new Event("change"));
   }
 
   /**
