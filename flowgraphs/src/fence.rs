@@ -104,10 +104,13 @@ impl Fence {
             }
         }
 
-        // No block may write a TOML file, so none of these can change between this judgement and a run.
-        if let Some(file) = reach.files.difference(&self.opened.files).find(|file| ending(file) != "toml") {
-            let message = format!("{} is used as a flowgraph, so its name must end in .toml", file.display());
-            return Err(Origin::new(&self.file.display().to_string()).error(message));
+        for file in reach.files.difference(&self.opened.files) {
+            // No block may write a TOML file. So only the edited one could change between this judgement and a run.
+            if ending(file) != "toml" || resolve(&self.file).as_ref() == Some(file) {
+                let message =
+                    format!("{} cannot be used here; use another file, which must end in .toml", file.display());
+                return Err(Origin::new(&self.file.display().to_string()).error(message));
+            }
         }
 
         for used in &reach.uses {
