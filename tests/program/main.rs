@@ -8,6 +8,7 @@ mod compose;
 mod conventional;
 mod data;
 mod decode;
+mod edit;
 mod everyday;
 mod everything;
 mod faults;
