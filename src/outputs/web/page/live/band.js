@@ -14,7 +14,7 @@ const ZOOM_BUTTONS = [
   { factor: 2, text: "+", label: "Zoom in" },
 ];
 
-/** @type {Map<number, { spectrum: Spectrum, waterfall: Waterfall, fine: FineSpectrum }>} by radio */
+/** @type {Map<number, { spectrum: Spectrum, waterfall: Waterfall, fine: FineSpectrum, isFinal: boolean }>} by radio */
 const plots = new Map();
 /** @type {string | null} */
 let shownRadios = null;
@@ -52,7 +52,7 @@ function startPlots(radio) {
   const spectrum = new Spectrum(byId(`spectrum-${radio}`, HTMLCanvasElement));
   const { zoom } = spectrum;
   const waterfall = new Waterfall(byId(`waterfall-${radio}`, HTMLCanvasElement), zoom);
-  plots.set(radio, { spectrum, waterfall, fine: new FineSpectrum(radio) });
+  plots.set(radio, { spectrum, waterfall, fine: new FineSpectrum(radio), isFinal: false });
 
   zoom.addEventListener("change", () => show(`reading-${radio}`, spectrum.reading()));
   onPress(`band-heading-${radio}`, (factor) => zoom.magnify(Number(factor)));
@@ -106,6 +106,9 @@ export function drawRadios(spectra, status) {
 
     const finer = own.spectrum.zoom.span <= FINE_SPAN ? own.fine.next(decibels.length) : null;
     own.spectrum.show({ decibels: finer ?? decibels, rate, center, marks });
-    own.waterfall.add(decibels, own.spectrum.scale);
+
+    // After the end, the last spectrum comes again and again.
+    if (!(status.ended && own.isFinal)) own.waterfall.add(decibels, own.spectrum.scale);
+    own.isFinal = status.ended;
   }
 }
