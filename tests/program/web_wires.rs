@@ -139,6 +139,30 @@ fn every_wire_keeps_its_last_data_for_a_page_that_opens_after_the_end() {
 }
 
 #[test]
+fn bits_soft_bits_and_sound_have_views() {
+    let desk = Desk::new();
+    let tone = (0..8000).flat_map(|index| (index as f32 * std::f32::consts::FRAC_PI_4).sin().to_le_bytes());
+
+    for (item, octets, kind, last) in [
+        ("bit", vec![0, 0, 1], "bits", 1.0),
+        ("soft_bit", vec![9, 0xFB], "soft_bits", -5.0),
+        ("float", tone.collect(), "floats", -0.7),
+    ] {
+        let header = json!({ "p25flow_tap": 1, "item": item, "rate": 8000 });
+        desk.write("items.tap", [format!("{header}\n").into_bytes(), octets].concat());
+        let blocks = format!("replay = {{ item = '{item}', path = 'items.tap' }}\nnull_sink = {{ item = '{item}' }}");
+        desk.write("items.toml", format!("version = 1\nconnect = ['replay > null_sink']\n[blocks]\n{blocks}"));
+
+        let server = ended(&desk, "run items.toml");
+        let view = Socket::open(&server, "/api/wires").look("replay", &Value::Null);
+        assert_eq!(view["kind"], kind);
+        assert!((number(list(&view["values"]).last().unwrap()) - last).abs() < 0.01, "{view}");
+        assert!(item != "float" || view["spectrum"][128] == -6, "{view}");
+        server.stop();
+    }
+}
+
+#[test]
 fn a_spectrum_shows_a_tone_where_it_is() {
     let desk = Desk::new();
     desk.write(
@@ -175,7 +199,7 @@ fn the_marked_bits_are_those_that_the_decoders_count() {
         let mut marked = BTreeSet::new();
         while marked.len() < kinds {
             let view = socket.next(|message| message["id"] == 1);
-            for row in list(&view["rows"]).iter().filter(|row| number(&row["errors"]) > 0.0) {
+            for row in list(&view["rows"]).iter().filter(|row| row["bits"] != "" && row["errors"] != 0) {
                 assert_eq!(list(&row["corrected"]).len() as f64, number(&row["errors"]), "{row}");
                 marked.extend(Some(row["word"].to_string()).filter(|word| !word.contains("low_speed")));
             }
@@ -202,20 +226,46 @@ fn each_output_of_a_block_is_a_wire_of_its_own() {
 #[test]
 fn a_wire_is_watched_on_one_carrier_of_a_site() {
     let desk = Desk::new();
-    desk.run("generate site site.cu8 --seconds 5 --carriers 3 --rate 96k");
+    desk.run("generate site site.cu8 --seconds 11 --carriers 3 --rate 96k");
     let server = ended(&desk, "trunk site.cu8 --rate 96k --center 852M");
     let mut socket = Socket::open(&server, "/api/wires");
 
     let rates = socket.next(|message| message["type"] == "rates");
     let carriers = list(&rates["carriers"]);
-    let has_trunking = |carrier: &&Value| socket.look("convolutional", carrier).to_string().contains("trunking block");
     assert!(carriers.len() >= 3, "{carriers:?}");
-    assert_eq!(carriers.iter().take(1).filter(has_trunking).count(), 1, "{carriers:?}");
+    for carrier in carriers {
+        let view = socket.look("site/convolutional", carrier);
+        assert_eq!(view.to_string().contains("trunking block"), carrier["frequency"] == 851_987_500, "{carrier}");
 
-    let voice = socket.look("golay", carriers.last().unwrap()).to_string();
-    assert!(voice.contains("voice frame") && !voice.contains("trunking block"), "{voice}");
+        let mut of_another_system = carrier.clone();
+        of_another_system["system"] = json!(1);
+        assert_eq!(socket.look("convolutional", &of_another_system)["items"], 0);
+    }
+
     assert!(socket.look("equaliser", &Value::Null)["message"].as_str().unwrap().contains("name one"));
     assert_eq!(socket.look("channelizer", &Value::Null)["center"], 852e6);
+    server.stop();
+}
+
+#[test]
+fn a_command_is_watched_but_its_line_is_not_shown() {
+    let desk = Desk::new();
+    desk.write(
+        "own.toml",
+        r#"version = 1
+        connect = ["phrases > phase1_framer > own > null_sink"]
+        [blocks]
+        phrases = {}
+        phase1_framer = {}
+        own = { type = "command", command = "env KEY=sesame cat", item = "dibit" }
+        null_sink = { item = "dibit" }"#,
+    );
+    let server = ended(&desk, "run own.toml --fast");
+
+    let view = Socket::open(&server, "/api/wires").look("own", &Value::Null);
+    assert_eq!(view["kind"], "dibits");
+    assert_eq!(number(&view["items"]), items(&server, "phase1_framer"));
+    assert!(!server.json("/api/graph").to_string().contains("sesame"));
     server.stop();
 }
 
@@ -239,7 +289,7 @@ fn a_wrong_request_is_answered_and_views_are_bounded() {
 }
 
 #[test]
-fn a_generated_signal_and_a_file_that_is_asked_to_keep_to_real_time() {
+fn real_time_is_kept_by_a_generated_signal_and_when_asked_by_a_file() {
     let desk = Desk::new();
     desk.run("generate c4fm-voice call.cu8 --seconds 4");
 

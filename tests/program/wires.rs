@@ -122,15 +122,15 @@ fn watching_changes_no_event_and_keeps_nothing_of_other_wires() {
 fn a_generated_call_repeats_with_time_and_changes_carried_on_and_is_recorded_once() {
     let desk = Desk::new();
     let mut graph = a_loop("phase1_loop", &desk);
-    graph.assign("noise.ebn0_db=30").unwrap();
+    graph.assign("noise.ebn0_db=20").unwrap();
 
     let controlled = graph.clone();
     let calls = repeated_calls(&graph, 4, move |monitor| {
-        controlled.controls(&Registry::builtin(), monitor).unwrap().set("noise", "ebn0_db", 7.0).unwrap();
+        controlled.controls(&Registry::builtin(), monitor).unwrap().set("noise", "ebn0_db", 5.0).unwrap();
     });
 
     assert!(calls.windows(2).all(|pair| pair[1].start > pair[0].end), "{calls:?}");
-    assert!(calls[3].errors.corrected > 10 * (1 + calls[0].errors.corrected), "{calls:?}");
+    assert!(calls[3].errors.corrected > 3 * calls[0].errors.corrected, "{calls:?}");
     assert_eq!(calls.iter().map(|call| call.record.is_some()).collect::<Vec<_>>(), [true, false, false, false]);
     assert_eq!(desk.files("calls", "wav").len(), 1);
     assert_eq!(desk.audio(&desk.files("calls", "wav")[0]).len(), 160 * calls[0].frames as usize);

@@ -118,7 +118,7 @@ impl Dashboard {
             dismissed: false.into(),
             monitor: monitor.clone(),
             diagram,
-            outline,
+            outline: without_commands(outline),
             playback,
         });
 
@@ -193,6 +193,14 @@ impl Dashboard {
         octets.extend(speech.samples.iter().flat_map(|sample| sample.to_le_bytes()));
         _ = self.shared.clients.send(Message::binary(octets));
     }
+}
+
+/// A command line may hold a key, which is not for those who may only look.
+fn without_commands(mut outline: Outline) -> Outline {
+    for block in outline.blocks.iter_mut().filter(|block| block.kind == "command") {
+        block.parameters.clear();
+    }
+    outline
 }
 
 /// Answers requests on a thread of its own.

@@ -14,7 +14,7 @@ pub(super) fn row(event: &Event) -> Value {
     let mut event = *event;
     match &mut event.heard {
         Heard::Voice(frame) => frame.speech = None,
-        // The dashboard tells nobody where its files are.
+        // A call's line would otherwise end in the path of its file.
         Heard::Call(call) => call.record = None,
         _ => {}
     }
