@@ -190,7 +190,7 @@ fn a_spectrum_shows_a_tone_where_it_is() {
 
 #[test]
 fn the_marked_bits_are_those_that_the_decoders_count() {
-    for (graph, decoder, kinds) in [("phase1_loop", "hamming", 2), ("phase2_loop", "golay", 1)] {
+    for (graph, decoder, kinds) in [("phase1_loop", "hamming", 2), ("phase2_loop", "reed_solomon", 2)] {
         let desk = Desk::new();
         let server = Server::start(&desk, &format!("run {graph} --web 0 --repeat --set noise.ebn0_db=7"), "");
         let mut socket = Socket::open(&server, "/api/wires");
@@ -200,7 +200,10 @@ fn the_marked_bits_are_those_that_the_decoders_count() {
         while marked.len() < kinds {
             let view = socket.next(|message| message["id"] == 1);
             for row in list(&view["rows"]).iter().filter(|row| row["bits"] != "" && row["errors"] != 0) {
-                assert_eq!(list(&row["corrected"]).len() as f64, number(&row["errors"]), "{row}");
+                // A decoder may count a bit of which nothing was known.
+                let unknown = row["bits"].as_str().unwrap().matches('?').count();
+                let marks = list(&row["corrected"]).len();
+                assert!((marks..=marks + unknown).contains(&(number(&row["errors"]) as usize)), "{row}");
                 marked.extend(Some(row["word"].to_string()).filter(|word| !word.contains("low_speed")));
             }
         }

@@ -52,10 +52,10 @@ impl Row {
     fn add(&mut self, name: &str, received: &[SoftBit], sent: Option<&[bool]>) {
         let start = self.bits.len();
         self.fields.push(Field { name: name.to_owned(), start, length: received.len(), decoded: sent.is_some() });
-        self.bits.extend(received.iter().map(|&bit| if bit > 0 { '1' } else { '0' }));
+        self.bits.extend(received.iter().map(|&bit| digit(bit)));
 
         for (place, (&received, &sent)) in received.iter().zip(sent.unwrap_or_default()).enumerate() {
-            if (received > 0) != sent {
+            if received != 0 && (received > 0) != sent {
                 self.corrected.push(start + place);
             }
         }
@@ -78,6 +78,14 @@ pub(super) fn row(codeword: &Codeword) -> Value {
     row["word"] = json!(variant(&codeword.word));
     row["errors"] = json!(codeword.errors.corrected);
     row
+}
+
+fn digit(bit: SoftBit) -> char {
+    match bit {
+        ..0 => '0',
+        0 => '?',
+        1.. => '1',
+    }
 }
 
 fn bits_of(value: u32, width: usize) -> impl Iterator<Item = bool> {
