@@ -178,9 +178,14 @@ impl Chains<'_> {
     fn remove(&mut self, index: usize) {
         self.gather_trailing();
         let before = self.gap(index);
-        let after = self.gap(index + 1);
+        let mut after = self.gap(index + 1);
         let is_last = index + 1 == self.0.len();
-        self.0.remove(index);
+
+        let removed = self.0.remove(index);
+        let before_comma = written(removed.decor().suffix());
+        if before_comma.contains('#') {
+            after.insert_str(0, before_comma);
+        }
 
         let (comment, _) = split_gap(&after);
         let joined = if comment.contains('#') {

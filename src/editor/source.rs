@@ -63,6 +63,12 @@ impl Source {
         self.block(name)?;
         let comments = tables::remove(self.blocks()?, name)?;
         self.keep(&comments);
+
+        // Blocks that each have a heading leave no table behind them.
+        if let Some(blocks) = self.blocks()?.as_table_mut().filter(|blocks| blocks.is_empty()) {
+            blocks.set_implicit(false);
+            blocks.set_dotted(false);
+        }
         self.chains()?.cut(|from, to| from.is_on(name) || to.is_on(name));
 
         let is_on_it = |end: &Value| end.as_str().is_some_and(|end| End::parse(end).is_on(name));

@@ -120,6 +120,18 @@ fn edits_follow_other_layouts_and_a_files_own_ports() {
 }
 
 #[test]
+fn deleting_every_block_leaves_a_flowgraph_and_its_comments() {
+    let desk = new_desk();
+    let text = "version = 1\nconnect = [\n  'agc > scale' # one\n  , 'scale > agc' # two\n]\n\
+        # three\n[blocks.agc]\n# four\n[blocks.scale]\n";
+    let editor = Editor::on(&desk, text);
+
+    let document = editor.edit(json!([{ "op": "delete", "block": "agc" }, { "op": "delete", "block": "scale" }]));
+    assert!(document["parsed"] == true && document["outline"]["problems"] == json!([]), "{document}");
+    assert_eq!(editor.text().matches('#').count(), 4, "{document}");
+}
+
+#[test]
 fn edits_are_made_all_or_none_and_only_to_the_text_that_the_page_has_seen() {
     let desk = new_desk();
     let editor = Editor::on(&desk, TONE);
