@@ -38,6 +38,8 @@ pub struct Block {
     /// Its type.
     #[serde(rename = "type")]
     pub kind: String,
+    /// What its type does.
+    pub summary: String,
     /// The innermost sub-graph that holds it.
     pub subgraph: Option<String>,
     /// The site follower on whose carriers it runs.
@@ -266,6 +268,7 @@ impl Part<'_> {
             id: id(self.site, node.name),
             name: node.name.to_owned(),
             kind: node.block.kind.clone(),
+            summary: node.kind.about.to_owned(),
             subgraph: node.block.subgraph.as_ref().map(|name| id(self.site, name)),
             site: self.site.map(str::to_owned),
             inputs: node.ports.inputs.iter().map(Port::from).collect(),
