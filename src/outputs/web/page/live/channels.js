@@ -73,14 +73,24 @@ export function showChannels(status) {
   seats.update(status.channels, isInUse(byId("channels", HTMLElement)));
 
   const rows = seats.all.map((seat) => row(seat, status));
-  show("channels", rows.length ? table(COLUMNS, rows) : empty("No channel has been found yet."));
+  const reason = status.ended ? "No channel is open: the input has ended." : "No channel has been found yet.";
+  show("channels", rows.length ? table(COLUMNS, rows) : empty(reason));
+}
+
+/**
+ * The frequency to plot when no channel is listed. A site's are not once its input has ended.
+ * @param {ChannelPlots[]} plots
+ */
+function unlisted(plots) {
+  if (!latest?.ended) return null;
+  return latest.sites.at(0)?.facts.control_channel ?? plots.at(0)?.frequency;
 }
 
 /** @param {ChannelPlots[]} plots */
 export function drawScopes(plots) {
   const seat = chosen();
-  const wanted = seat?.item.frequency ?? 0;
-  const reach = seat?.item.control ? SEARCH_REACH : 1;
+  const wanted = seat?.item.frequency ?? unlisted(plots) ?? 0;
+  const reach = (seat ? seat.item.control : latest?.ended) ? SEARCH_REACH : 1;
   /** @type {(run: ChannelPlots) => number} */
   const distance = (run) => (run.frequency === null ? 0 : Math.abs(run.frequency - wanted));
 
