@@ -10,8 +10,7 @@ use serde::{Serialize, de::DeserializeOwned};
 
 use crate::{
     Parameters, Setup,
-    forms::Kind,
-    value_kind::{self, number},
+    value_kind::{self, Kind, number},
 };
 
 /// A stream port: its name, and the type of its items.

@@ -4,17 +4,24 @@ use std::{collections::BTreeSet, sync::LazyLock};
 
 use crate::{
     BlockType, Graph, GraphError, Parameters, Port, Ports, Registry,
-    error::{self, Origin},
+    error::{self, Fix, Origin},
     file::names_a_file,
     graph::{Block, End, Interface, Setting, Side},
-    outline::Fix,
     shipped,
-    wiring::Joint,
 };
 
 /// Stands in for a type that is not in the registry.
 static UNKNOWN: LazyLock<BlockType> =
     LazyLock::new(|| BlockType::adding("", "", |_| anyhow::bail!("its type is not known")));
+
+/// The nodes and ports that a link joins, as far as they can be told.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Joint {
+    pub(crate) from: Option<usize>,
+    pub(crate) output: Option<usize>,
+    pub(crate) to: Option<usize>,
+    pub(crate) input: Option<usize>,
+}
 
 /// A block with its type, and those of its parameters that are sound.
 pub(crate) struct Node<'a> {

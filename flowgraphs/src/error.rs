@@ -3,8 +3,9 @@
 use std::fmt;
 
 use p25flow_core::stream::printable;
+use serde::Serialize;
 
-use crate::{outline::Fix, shipped};
+use crate::shipped;
 
 /// A mistake in a flowgraph, with where it is and what to do about it.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -73,6 +74,35 @@ impl fmt::Display for GraphError {
         }
         f.write_str(&printable(&self.message))
     }
+}
+
+/// A change that would mend a problem.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Fix {
+    /// Correct the name of a type, a parameter, a variable, a block, or a port as `BLOCK.PORT`.
+    Rename {
+        /// What is written.
+        from: String,
+        /// The nearest name that there is.
+        to: String,
+    },
+    /// Put a block on the wire.
+    Insert {
+        /// Its type.
+        #[serde(rename = "type")]
+        kind: String,
+    },
+    /// Set a parameter.
+    Set {
+        /// The block's name.
+        block: String,
+        /// The parameter's.
+        parameter: String,
+        /// One of its choices.
+        value: String,
+    },
 }
 
 /// Where a block, a parameter or a connection was written.

@@ -14,7 +14,8 @@ use crate::{
     error::Origin,
     file::Loader,
     outline::Problem,
-    reach::{Reach, Readable, Target, Use, resolve},
+    paths::{Readable, resolve},
+    reach::{Reach, Target, Use},
 };
 
 /// The endings of files that no interpreter loads unasked, as Python would a module beside its script.

@@ -15,7 +15,7 @@ use crate::{
     Graph, GraphError,
     error::{self, Origin},
     graph::{Block, End, Setting, Side, Template},
-    reach::Readable,
+    paths::Readable,
     shipped,
     subgraph::{KEEP_NAMES, MOST_BLOCKS, MOST_LINKS},
     variables::is_name_character,

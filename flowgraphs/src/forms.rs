@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+pub use crate::value_kind::Kind;
 use crate::{BlockType, Registry, block_type::Parameter, outline::Port, value_kind::number};
 
 /// Half the span of a slider for a frequency that has neither a range nor a default other than 0.
@@ -49,33 +50,6 @@ pub struct Field {
     pub range: Option<[f64; 2]>,
     /// For a live number, the ends of its slider.
     pub slider: Option<[f64; 2]>,
-}
-
-/// What a parameter takes, as its Rust type tells serde.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Kind {
-    /// A number that may have a fraction.
-    Number,
-    /// A whole number.
-    Integer,
-    /// A [`Hertz`](crate::Hertz).
-    Frequency,
-    /// `true` or `false`.
-    Boolean,
-    /// Any text.
-    Text,
-    /// One of a few names.
-    Choice,
-    /// A `PathBuf`.
-    Path,
-    /// An array.
-    List,
-    /// A struct or a map.
-    Table,
-    /// More than one of these.
-    Any,
 }
 
 impl Registry {

@@ -7,7 +7,7 @@ use std::{
     sync::Arc,
 };
 
-use crate::{GraphError, error::Origin, reach::Readable};
+use crate::{GraphError, error::Origin, paths::Readable};
 
 /// A flowgraph that has not been built yet.
 #[derive(Clone, Debug)]

@@ -34,6 +34,7 @@ mod graph;
 mod hertz;
 mod in_memory;
 pub mod outline;
+mod paths;
 mod reach;
 pub mod receivers;
 mod registry;

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use p25flow_core::stream::printable;
 use serde::Serialize;
 
+pub use crate::error::Fix;
 use crate::{
     Graph, GraphError, Registry,
     check::Checked,
@@ -140,35 +141,6 @@ pub struct Problem {
     pub wire: Option<usize>,
     /// The change that the message suggests.
     pub fix: Option<Fix>,
-}
-
-/// A change that would mend a problem.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-#[serde(tag = "kind", rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Fix {
-    /// Correct the name of a type, a parameter, a variable, a block, or a port as `BLOCK.PORT`.
-    Rename {
-        /// What is written.
-        from: String,
-        /// The nearest name that there is.
-        to: String,
-    },
-    /// Put a block on the wire.
-    Insert {
-        /// Its type.
-        #[serde(rename = "type")]
-        kind: String,
-    },
-    /// Set a parameter.
-    Set {
-        /// The block's name.
-        block: String,
-        /// The parameter's.
-        parameter: String,
-        /// One of its choices.
-        value: String,
-    },
 }
 
 impl From<&crate::Port> for Port {

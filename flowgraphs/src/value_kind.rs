@@ -7,10 +7,37 @@ use serde::{
     de::{self, DeserializeOwned, Expected, Visitor},
 };
 
-use crate::{Hertz, forms::Kind};
+use crate::Hertz;
 
 /// What serde says that a `PathBuf` expects, which is all that tells one from a `String`.
 pub(crate) const PATH: &str = "path string";
+
+/// What a parameter takes, as its Rust type tells serde.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Kind {
+    /// A number that may have a fraction.
+    Number,
+    /// A whole number.
+    Integer,
+    /// A [`Hertz`](crate::Hertz).
+    Frequency,
+    /// `true` or `false`.
+    Boolean,
+    /// Any text.
+    Text,
+    /// One of a few names.
+    Choice,
+    /// A `PathBuf`.
+    Path,
+    /// An array.
+    List,
+    /// A struct or a map.
+    Table,
+    /// More than one of these.
+    Any,
+}
 
 /// The kind of `T`, and its choices if it is one.
 pub(crate) fn of<T: DeserializeOwned>() -> (Kind, &'static [&'static str]) {

@@ -4,23 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::{
     BlockType, GraphError, Port, Registry,
-    check::{Checked, Node},
-    error::Origin,
+    check::{Checked, Joint, Node},
+    error::{Fix, Origin},
     graph::{End, Side},
-    outline::Fix,
 };
 
 /// Once this many cycles have been reported, the rest wait until those are mended.
 const MOST_CYCLES: usize = 16;
-
-/// The nodes and ports that a link joins, as far as they can be told.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Joint {
-    pub(crate) from: Option<usize>,
-    pub(crate) output: Option<usize>,
-    pub(crate) to: Option<usize>,
-    pub(crate) input: Option<usize>,
-}
 
 /// A link between two nodes that exist.
 #[derive(Clone, Copy)]

@@ -5,6 +5,7 @@ mod events;
 mod rates;
 mod segments;
 mod socket;
+mod tallies;
 mod view;
 
 use std::{collections::BTreeMap, sync::Mutex};
@@ -13,9 +14,9 @@ use anyhow::{Result, bail};
 use p25flow_blocks::runtime::{CarrierId, Monitor};
 use p25flow_core::stream::Time;
 use p25flow_flowgraphs::{Outline, StreamInfo};
-use rates::Tallies;
 pub(super) use rates::report;
 pub(super) use socket::serve;
+use tallies::Tallies;
 
 use super::plots::Band;
 use crate::lock::lock;

@@ -1,50 +1,14 @@
 //! The `rates` message: how much passes on each wire, and what each decoder corrects.
 
-use std::{
-    collections::{BTreeMap, VecDeque},
-    sync::Arc,
-    time::{Duration, Instant},
-};
+use std::{sync::Arc, time::Instant};
 
 use serde_json::{Value, json};
 
+use super::tallies::Tally;
 use crate::{
     lock::lock,
     outputs::{report::json::rounded, web::shared::Shared},
 };
-
-/// A rate is over this long, or since the last report if that was earlier.
-const SPAN: Duration = Duration::from_secs(3);
-/// Tallies are kept no closer together than this, however many clients ask.
-const SPACING: Duration = Duration::from_millis(250);
-
-struct Tally {
-    taken: Instant,
-    /// For each output.
-    items: Vec<u64>,
-    corrected_bits: BTreeMap<String, u64>,
-}
-
-/// Earlier tallies, oldest first. There is always one.
-pub(super) struct Tallies(VecDeque<Arc<Tally>>);
-
-impl Tallies {
-    pub(super) fn new(outputs: usize) -> Self {
-        let first = Tally { taken: Instant::now(), items: vec![0; outputs], corrected_bits: BTreeMap::new() };
-        Self([Arc::new(first)].into())
-    }
-
-    /// Adds the `latest`, and returns the one to compare it with.
-    fn add(&mut self, latest: &Arc<Tally>) -> Arc<Tally> {
-        while self.0.get(1).is_some_and(|second| latest.taken - second.taken >= SPAN) {
-            self.0.pop_front();
-        }
-        if self.0.back().is_some_and(|last| latest.taken - last.taken >= SPACING) {
-            self.0.push_back(latest.clone());
-        }
-        self.0[0].clone()
-    }
-}
 
 fn tally(shared: &Shared) -> Tally {
     let counts = shared.monitor.counts();

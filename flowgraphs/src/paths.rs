@@ -62,7 +62,7 @@ impl Readable {
 }
 
 /// What else a block may open when it is given `path`: the rest of a SigMF recording.
-pub(super) fn side_files(path: &Path) -> Vec<PathBuf> {
+pub(crate) fn side_files(path: &Path) -> Vec<PathBuf> {
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     if !extension.starts_with("sigmf") {
         return Vec::new();
@@ -83,7 +83,7 @@ pub(super) fn side_files(path: &Path) -> Vec<PathBuf> {
 }
 
 /// The links within a recorder's `folder` that it might write through.
-pub(super) fn recorder_links(folder: &Path) -> Vec<PathBuf> {
+pub(crate) fn recorder_links(folder: &Path) -> Vec<PathBuf> {
     let mut links = Vec::new();
     let mut waiting = vec![(folder.to_owned(), 1)];
 

@@ -1,18 +1,21 @@
 //! All that a graph would touch beyond itself: files, addresses and commands.
 
-mod paths;
-
 use std::{
     collections::{BTreeMap, BTreeSet},
     path::{Path, PathBuf},
 };
 
-pub(crate) use paths::{Readable, resolve};
 use toml::Value;
 
 use crate::{
-    Access, Graph, Registry, block_type::Parameter, check::Node, error::Origin, file::names_a_file, forms::Kind,
-    outline, value_kind,
+    Access, Graph, Registry,
+    block_type::Parameter,
+    check::Node,
+    error::Origin,
+    file::names_a_file,
+    outline,
+    paths::{self, resolve},
+    value_kind::{self, Kind},
 };
 
 /// In a list or table with more texts than this, each is taken for a path without asking its type.
