@@ -5,10 +5,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::{Date, FixTime, Position};
-use crate::stream::Text;
-
-/// Metres a second.
-const KNOT: f64 = 1852.0 / 3600.0;
+use crate::{messages::KNOT, stream::Text};
 
 /// What the sentences of one packet say.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -2,8 +2,6 @@
 
 use std::net::Ipv4Addr;
 
-use crate::stream::List;
-
 /// What is yet to be read. Each reading gives `None` if the octets end too soon.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Octets<'a>(pub(super) &'a [u8]);
@@ -79,13 +77,4 @@ pub(super) fn with_length(message: &[u8]) -> Vec<u8> {
 pub(super) fn unit_octets(unit: u32) -> [u8; 3] {
     let [_, rest @ ..] = unit.to_be_bytes();
     rest
-}
-
-/// As many of `octets` as fit.
-pub(super) fn listed<const N: usize>(octets: &[u8]) -> List<u8, N> {
-    octets.iter().copied().take(N).collect()
-}
-
-pub(super) fn hex(octets: &[u8]) -> String {
-    octets.iter().map(|octet| format!("{octet:02X}")).collect()
 }

@@ -4,8 +4,11 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::octets::{MORE, Octets, hex, listed, with_length};
-use crate::stream::{List, Text};
+use super::octets::{MORE, Octets, with_length};
+use crate::{
+    messages::{hex, truncated},
+    stream::{List, Text},
+};
 
 const WANTS_ACKNOWLEDGEMENT: u8 = 0x40;
 /// Radios set it in a text.
@@ -55,7 +58,7 @@ impl Tms {
     pub fn read(payload: &[u8]) -> Option<Self> {
         let mut octets = Octets(payload).message()?;
         let first = octets.octet()?;
-        let address = listed(octets.counted()?);
+        let address = truncated(octets.counted()?);
         let [second, third] = octets.further_headers(first)?;
 
         let second = second.unwrap_or(0);
@@ -66,7 +69,7 @@ impl Tms {
         match first & 0x1F {
             TEXT => Some(match read_text(octets.0).filter(|_| is_utf_16) {
                 Some(text) => Self::Text { sequence, wants_acknowledgement, address, text },
-                None => Self::Unreadable { sequence, octets: listed(octets.0) },
+                None => Self::Unreadable { sequence, octets: truncated(octets.0) },
             }),
             ACKNOWLEDGEMENT => Some(Self::Acknowledgement { sequence }),
             AVAILABLE => Some(Self::Available { capability: second & 3 }),

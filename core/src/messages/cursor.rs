@@ -145,7 +145,7 @@ impl<const N: usize> Field for List<u8, N> {
 }
 
 /// As many of `octets` as fit.
-pub(super) fn truncated<'a, const N: usize>(octets: impl IntoIterator<Item = &'a u8>) -> List<u8, N> {
+pub(crate) fn truncated<'a, const N: usize>(octets: impl IntoIterator<Item = &'a u8>) -> List<u8, N> {
     octets.into_iter().take(N).copied().collect()
 }
 

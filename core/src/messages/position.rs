@@ -12,7 +12,7 @@ const HALF: usize = 7;
 /// A second half that comes later than this after the first is of another fix.
 const HALF_LIFE: Time = Time::from_millis(2000);
 /// One knot in metres a second.
-const KNOT: f64 = 1852.0 / 3600.0;
+pub(crate) const KNOT: f64 = 1852.0 / 3600.0;
 
 /// Where the talker of the transmission at hand is. No message that carries one names the radio.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -26,7 +26,7 @@ pub(super) fn list(items: impl Iterator<Item = impl Display> + Clone) -> impl Di
     })
 }
 
-pub(super) fn hex(octets: &[u8]) -> impl Display {
+pub(crate) fn hex(octets: &[u8]) -> impl Display {
     fmt::from_fn(move |f| octets.iter().try_for_each(|octet| write!(f, "{octet:02X}")))
 }
 

@@ -10,8 +10,11 @@ pub use report::LrrpReport;
 pub use request::LrrpRequest;
 use serde::{Deserialize, Serialize};
 
-use super::octets::{Octets, hex, listed};
-use crate::stream::List;
+use super::octets::Octets;
+use crate::{
+    messages::{hex, truncated},
+    stream::List,
+};
 
 const REQUEST_ID: u8 = 0x22;
 const SHORT_REQUEST_ID: u8 = 0x23;
@@ -118,8 +121,8 @@ impl Lrrp {
 
     fn take_token(&mut self, octets: &mut Octets) -> Option<()> {
         match (octets.octet()?, &mut self.request) {
-            (REQUEST_ID, _) => self.id = listed(numbers::opaque(octets)?),
-            (SHORT_REQUEST_ID, _) => self.id = listed(octets.take(1)?),
+            (REQUEST_ID, _) => self.id = truncated(numbers::opaque(octets)?),
+            (SHORT_REQUEST_ID, _) => self.id = truncated(octets.take(1)?),
             (token, Some(request)) => request.take(token, octets)?,
             (token, None) => self.report.as_mut()?.take(token, octets)?,
         }

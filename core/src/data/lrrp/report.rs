@@ -6,10 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::numbers::{self, opaque, sfloat, ufloat, uint};
 use crate::{
-    data::{
-        FixTime, Position,
-        octets::{Octets, listed},
-    },
+    data::{FixTime, Position, octets::Octets},
+    messages::truncated,
     stream::List,
 };
 
@@ -74,7 +72,7 @@ impl LrrpReport {
             SUCCESS => self.result = Some(0),
             DETAILED_RESULT => {
                 self.result = Some(uint(octets)?);
-                self.detail = listed(opaque(octets)?);
+                self.detail = truncated(opaque(octets)?);
             }
             HEADING => self.heading = Some(2.0 * f64::from(octets.octet()?)).filter(|&heading| heading <= 360.0),
             CONFIDENCE => self.confidence = Some(octets.octet()?),
