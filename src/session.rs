@@ -26,7 +26,7 @@ use crate::{
     playback::Playback,
     process,
     service::Service,
-    settings::{OutputSettings, SystemSettings},
+    settings::{Limit, OutputSettings, SystemSettings},
     wording,
 };
 
@@ -113,6 +113,11 @@ impl Session {
         ensure!(
             folder.is_some() || !keeps && self.output.compress.is_none(),
             "--keep and --compress need recordings; add a `recorder` block to the flowgraph"
+        );
+
+        ensure!(
+            self.output.keep.len() < 2 || !self.output.keep.contains(&Limit::NOTHING),
+            "--keep 0 keeps nothing, so it cannot go with another limit; write a fraction with a point, as in 0.5G"
         );
 
         let feeds = Feeds::start(&self.output, &self.systems, folder.as_deref(), monitor)?;

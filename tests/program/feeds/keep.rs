@@ -230,3 +230,15 @@ fn import_carries_over_what_all_systems_agree_on() {
         assert_eq!(run.stderr.contains("the systems differ"), output.is_null());
     }
 }
+
+#[test]
+fn a_decimal_comma_is_refused_and_not_taken_for_keeping_nothing() {
+    let desk = desk_with_a_call();
+    desk.run("decode call.cf32");
+
+    for limits in ["0,5G", "30d,0"] {
+        let refusal = desk.refusal(&format!("decode call.cf32 --keep {limits}"));
+        assert!(refusal.contains("as in 0.5G"), "{refusal}");
+    }
+    assert_eq!(desk.files("calls", "json").len(), 1);
+}
