@@ -12,11 +12,10 @@ use p25flow_blocks::runtime::{Monitor, PartKind};
 use super::{
     calendar::Now,
     deleter::{Deleter, LISTED},
+    full_disk::{FullDisk, shortfall},
 };
 use crate::{outputs::program, settings::Limit};
 
-/// A disk is full when it has less free than this, and less than a twentieth of its size.
-const RESERVE: u64 = 50_000_000;
 /// Sweeps take a twentieth of the time at most, with pauses within these bounds.
 const SHORTEST_PAUSE: Duration = Duration::from_secs(1);
 const LONGEST_PAUSE: Duration = Duration::from_secs(60);
@@ -69,13 +68,14 @@ impl Keeper {
 }
 
 fn work(mut deleter: Deleter, root: &Path, records: &mpsc::Receiver<PathBuf>) {
+    let mut disk = FullDisk::default();
     let mut next_sweep = Instant::now();
     loop {
         match records.recv_timeout(next_sweep.saturating_duration_since(Instant::now())) {
             Ok(record) => deleter.add(&record),
             Err(RecvTimeoutError::Timeout) => {
                 let now = Now::read();
-                deleter.sweep(now, shortfall(root));
+                deleter.sweep(now, disk.bytes_to_free(shortfall(root)));
                 next_sweep = Instant::now() + (20 * now.steady.elapsed()).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
             }
             Err(RecvTimeoutError::Disconnected) => break,
@@ -83,13 +83,5 @@ fn work(mut deleter: Deleter, root: &Path, records: &mpsc::Receiver<PathBuf>) {
     }
 
     deleter.settle();
-    deleter.sweep(Now::read(), shortfall(root));
-}
-
-/// The bytes that must be freed for the disk not to be full. A file system that gives no size is never full.
-fn shortfall(root: &Path) -> u64 {
-    let Ok(disk) = rustix::fs::statvfs(root) else { return 0 };
-    let size = disk.f_blocks.saturating_mul(disk.f_frsize);
-    let free = disk.f_bavail.saturating_mul(disk.f_frsize);
-    RESERVE.min(size / 20).saturating_sub(free)
+    deleter.sweep(Now::read(), disk.bytes_to_free(shortfall(root)));
 }

@@ -3,6 +3,7 @@
 mod calendar;
 mod compressor;
 mod deleter;
+mod full_disk;
 mod holds;
 mod inventory;
 mod keeper;
