@@ -11,7 +11,7 @@ const PARAMETERS: &[(&str, &[&str])] = &[
     ("source", &["rate", "center", "format", "channel", "gain", "ppm"]),
     ("resampler", &["offset"]),
     ("site_follower", &["control", "conventional", "band-plan", "everything", "data"]),
-    ("recorder", &["out", "talkgroups", "units", "allow", "deny", "keep"]),
+    ("recorder", &["out", "talkgroups", "units", "allow", "deny"]),
 ];
 
 static WORDING: OnceLock<Wording> = OnceLock::new();
