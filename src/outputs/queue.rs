@@ -4,6 +4,7 @@ use std::{
     collections::BinaryHeap,
     fs::{self, File, TryLockError},
     io::{self, Read, Write},
+    os::unix::fs::PermissionsExt,
     path::{Path, PathBuf},
     time::Duration,
 };
@@ -104,7 +105,12 @@ impl Queue {
         let named = record.strip_prefix(&self.out).map(Path::to_owned).or_else(|_| std::path::absolute(record))?;
         fs::create_dir_all(&self.folder)?;
         let prefix = format!("{:016}-", chrono::Utc::now().timestamp_micros());
-        let mut file = tempfile::Builder::new().prefix(&prefix).suffix(".tmp").tempfile_in(&self.folder)?;
+
+        // Another user's run must be able to read the entry, or it would delete the call.
+        let as_the_umask_allows = fs::Permissions::from_mode(0o666);
+        let mut builder = tempfile::Builder::new();
+        builder.prefix(&prefix).suffix(".tmp").permissions(as_the_umask_allows);
+        let mut file = builder.tempfile_in(&self.folder)?;
         file.write_all(&serde_json::to_vec(&Entry { p25flow_upload: VERSION, record: named })?)?;
 
         let path = file.path().with_extension(EXTENSION);
