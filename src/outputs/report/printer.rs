@@ -16,6 +16,7 @@ use super::{
     timeline::Timing,
 };
 use crate::{
+    graphs,
     lock::lock,
     settings::{Destination, OutputSettings, SystemSettings},
     terminal::{self, Stream},
@@ -145,13 +146,8 @@ impl Printer {
 fn watch_inputs(context: &mut Context, health: Health) -> Arc<Mutex<Display>> {
     let display = Arc::<Mutex<Display>>::default();
     let watched = display.clone();
-    let mut others = context.on_built.take();
 
-    context.on_built = Some(Box::new(move |block, stream| {
-        if let Some(tell) = &mut others {
-            tell(block, stream);
-        }
-
+    graphs::on_built(context, move |_, stream| {
         let mut display = lock(&watched);
         let timing = Timing::of(stream);
         if timing == Timing::Live && display.timing != Timing::Live {
@@ -160,6 +156,6 @@ fn watch_inputs(context: &mut Context, health: Health) -> Arc<Mutex<Display>> {
         } else if display.timing == Timing::FromStart {
             display.timing = timing;
         }
-    }));
+    });
     display
 }
