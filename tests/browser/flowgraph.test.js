@@ -90,19 +90,27 @@ test("a view keeps its picture when the input ends, and carries on after a resta
   const samples = generate("c4fm-voice", "--seconds 3");
 
   const visit = async (page, receiver) => {
+    const watched = await followWatches(page);
+    // A pipe is over in a moment, so the receiver must have been told what to watch, and have answered since.
+    const play = async ({ address, input }, blocks) => {
+      await becomes(watched, blocks);
+      await page.request.get(`${address}api/status`);
+      input.end(samples);
+    };
+
     await clickWire(page, "equaliser");
-    receiver.input.end(samples);
+    await play(receiver, ["equaliser"]);
     await page.locator(".wire-view .state", { hasText: "the input has ended" }).waitFor();
     await isDrawn(page, "canvas.constellation");
 
     await clickWire(page, "tracker");
     await receiver.stop();
+    await becomes(watched, []);
     await page.locator(`${viewOf("tracker")} .rows`).evaluate((list) => list.replaceChildren());
 
     const again = await start(IDLE, new URL(receiver.address).port);
     try {
-      await page.locator(".wire-view .state", { hasText: "ended" }).first().waitFor({ state: "detached" });
-      again.input.end(samples);
+      await play(again, ["equaliser", "tracker"]);
       await page.locator(`${viewOf("tracker")} li`).first().waitFor();
     } finally {
       await again.stop();
