@@ -96,7 +96,7 @@ fn parts_join_in_any_order_but_not_across_sequences_or_damage() {
 
 #[test]
 fn a_name_cannot_steer_a_display() {
-    let sly = alias(1, 11, "\u{202E}Car\u{2028} \u{2066}5\u{200F}");
+    let sly = alias(1, 11, "\u{202E}Car\u{2028}\u{2066}5\u{200F}");
     assert_eq!(assembled(&sent(sly, Phase::Two, 0)), [alias(1, 11, "Car 5")]);
     assert_eq!(assembled(&sent(alias(1, 11, " \u{202E}"), Phase::Two, 0)), []);
 }
