@@ -77,6 +77,8 @@ test("hundreds of calls leave no more rows, nodes or listeners than the first fe
 
     const browser = await page.context().newCDPSession(page);
     const count = async () => {
+      // The browser holds on to removed nodes until it has drawn a frame.
+      await page.evaluate(() => new Promise((resolve) => requestAnimationFrame(() => requestAnimationFrame(resolve))));
       await browser.send("HeapProfiler.collectGarbage");
       return browser.send("Memory.getDOMCounters");
     };
