@@ -96,7 +96,7 @@ impl Stream {
     }
 }
 
-/// From now on, notes, warnings and errors carry the time, as those of a live run do.
+/// From now on, notes and warnings carry the time, as those of a live run do.
 pub fn show_the_time() {
     SHOWS_TIME.store(true, Ordering::Relaxed);
 }
@@ -143,7 +143,10 @@ impl<S: Subscriber> Layer<S> for Lines {
         event.record(&mut |_: &Field, value: &dyn fmt::Debug| line += &format!(" {value:?}"));
 
         let lines = [printable(&wording::apply(&line))];
-        _ = match SHOWS_TIME.load(Ordering::Relaxed) {
+
+        // Scripts find the error that ended a run by how its line starts.
+        let is_timed = SHOWS_TIME.load(Ordering::Relaxed) && *event.metadata().level() != Level::ERROR;
+        _ = match is_timed {
             true => Stream::Error.write_timed(&lines),
             false => Stream::Error.write_lines(&lines),
         };

@@ -91,7 +91,8 @@ fn a_folder_that_cannot_be_written_is_named_with_the_remedy() {
     desk.write("calls", "a file in the way");
     let run = finish(child, &samples);
     assert!(
-        !run.succeeded && run.stderr.contains("recorder: not every call was saved: cannot write calls to calls"),
+        !run.succeeded
+            && run.stderr.contains("\nerror: recorder: not every call was saved: cannot write calls to calls"),
         "{}",
         run.stderr
     );
