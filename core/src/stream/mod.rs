@@ -3,6 +3,7 @@
 mod call;
 mod change;
 mod codeword;
+mod effort;
 mod event;
 mod found;
 mod identity;
@@ -22,6 +23,7 @@ pub use change::{Change, ChangeError};
 pub use codeword::{
     Codeword, Hexbit, LowSpeedWord, SignallingField, SignallingWord, TrellisField, TrellisWord, VoiceWord, Word,
 };
+pub use effort::Effort;
 pub use event::{BitErrors, Boundary, ChannelId, Event, Heard, MissCause, Packet, SignallingKind};
 pub use found::{FoundSystem, SystemKind};
 pub use identity::{Identity, IdentityError, IdentityOrigin};

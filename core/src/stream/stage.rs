@@ -1,6 +1,6 @@
 //! The shape that every step of a receiver or transmitter shares.
 
-use super::{Change, ChangeError};
+use super::{Change, ChangeError, Effort};
 
 /// One step of a receiver or transmitter. Its output must not depend on how its input is cut into batches.
 pub trait Stage {
@@ -24,6 +24,9 @@ pub trait Stage {
     fn adjust(&mut self, change: &Change) -> Result<(), ChangeError> {
         Err(change.refused())
     }
+
+    /// Takes the effort that it may spend from the next input on. Until it is told, that is [`Effort::Full`].
+    fn set_effort(&mut self, _effort: Effort) {}
 
     /// Processes a whole input at once.
     fn run(mut self, input: &[Self::Input]) -> Vec<Self::Output>
