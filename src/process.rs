@@ -8,7 +8,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use p25flow_blocks::runtime::Monitor;
 use signal_hook::{
     consts::{SIGINT, SIGTERM},
@@ -33,11 +33,7 @@ pub fn prepare() -> Result<()> {
         futuresdr::runtime::config::config();
         std::env::set_current_dir(folder)?;
     }
-    // Its stream buffers are files in the temporary folder, and it panics if it cannot make one.
-    let problem = || {
-        format!("the temporary folder {} is not writable; set TMPDIR to one that is", std::env::temp_dir().display())
-    };
-    tempfile::tempfile().map(drop).with_context(problem)
+    Ok(())
 }
 
 /// Keeps a Ctrl-C or SIGTERM that comes before the run for [`stop_on_signals`], so that open radios get closed.

@@ -18,12 +18,16 @@ pub(crate) fn answer(message: Pmt, adjust: &mut dyn FnMut(&Change) -> Result<(),
     let mut reply = Pmt::Ok;
     for (parameter, value) in entries {
         if let Err(error) = adjust(&Change::new(&parameter, from_pmt(value))) {
-            // Most senders do not wait for the reply.
-            tracing::warn!("a change was not made: {error}");
+            warn(&error);
             reply = Pmt::String(error.to_string());
         }
     }
     reply
+}
+
+/// Logs a refusal, since most senders do not wait for the reply.
+pub(crate) fn warn(error: &ChangeError) {
+    tracing::warn!("a change was not made: {error}");
 }
 
 /// The message that asks for `change`.

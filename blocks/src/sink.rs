@@ -5,7 +5,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 use futuresdr::runtime::dev::prelude::*;
 use p25flow_core::stream::Event;
 
-use crate::{input::SampleWriter, runtime::report};
+use crate::{
+    input::SampleWriter,
+    runtime::{Progress, Turn, Work, Workings},
+};
 
 /// What an [`ItemSink`] hands its items to. Any closure over a slice is one.
 pub trait WriteItems<T>: Send + 'static {
@@ -44,13 +47,20 @@ where
 {
     #[input]
     input: DefaultCpuReader<T>,
-    writer: Option<Box<dyn WriteItems<T>>>,
+    #[input]
+    workings: Workings,
 }
 
 impl<T: CpuSample + Copy> ItemSink<T> {
     /// A sink that hands its items to `writer`.
     pub fn new(writer: impl WriteItems<T>) -> Self {
-        Self { input: Default::default(), writer: Some(Box::new(writer)) }
+        Self { input: Default::default(), workings: Workings::new(Writing(Some(Box::new(writer))), 1, &[]) }
+    }
+
+    /// Has it report through `reporter`, which its writer holds a clone of.
+    #[cfg(feature = "zeromq")]
+    pub(crate) fn reporting(self, reporter: crate::runtime::Reporter) -> Self {
+        Self { workings: self.workings.reporting(reporter), ..self }
     }
 
     /// A sink that keeps its items, and the handle to take them by.
@@ -68,24 +78,38 @@ impl<T: CpuSample + Copy> ItemSink<T> {
 #[doc(hidden)]
 impl<T: CpuSample + Copy> Kernel for ItemSink<T> {
     async fn work(&mut self, io: &mut WorkIo, _: &mut MessageOutputs, _: &mut BlockMeta) -> Result<()> {
-        io.finished = self.input.finished();
-        let items = self.input.slice();
-        let count = items.len();
-        if count > 0 {
-            report::output(items, 0);
-            if let Some(Err(error)) = self.writer.as_mut().map(|writer| writer.write(items)) {
-                self.writer = None;
-                if !report::stop_with(&error) {
-                    return Err(error);
-                }
-            }
-            self.input.consume(count);
-        }
-        Ok(())
+        self.workings.serve(&mut [&mut self.input], &mut [], io).await
     }
 
     async fn deinit(&mut self, _: &mut MessageOutputs, _: &mut BlockMeta) -> Result<()> {
-        self.writer.take().map_or(Ok(()), WriteItems::finish).inspect_err(report::failure)
+        self.workings.close()
+    }
+}
+
+/// It has no writer once that has failed.
+struct Writing<T>(Option<Box<dyn WriteItems<T>>>);
+
+impl<T: CpuSample + Copy> Work for Writing<T> {
+    type Input = T;
+    type Output = ();
+
+    fn work(&mut self, turn: Turn<T, ()>) -> Result<Progress> {
+        let input = &mut turn.inputs[0];
+        let items = input.slice();
+
+        if !items.is_empty() {
+            turn.reporter.output(items, 0);
+            if let Some(Err(error)) = self.0.as_mut().map(|writer| writer.write(items)) {
+                self.0 = None;
+                turn.reporter.stop_with(error)?;
+            }
+            input.consume(items.len());
+        }
+        Ok(if input.is_finished() { Progress::Ended } else { Progress::Idle })
+    }
+
+    fn close(&mut self) -> Result<()> {
+        self.0.take().map_or(Ok(()), WriteItems::finish)
     }
 }
 

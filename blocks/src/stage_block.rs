@@ -1,12 +1,9 @@
 //! The block that runs a [`Stage`].
 
 use futuresdr::runtime::dev::prelude::*;
-use p25flow_core::stream::Stage;
+use p25flow_core::stream::{Change, ChangeError, Effort, Stage};
 
-use crate::{runtime::report, set_port};
-
-/// The most bytes of input taken before output is sent on, which bounds what a block holds.
-const BATCH_BYTES: usize = 1 << 16;
+use crate::runtime::{Item, Progress, Queue, Reporter, Turn, Work, Workings};
 
 /// A block with one stream `input` and one stream `output`, around any [`Stage`].
 ///
@@ -44,105 +41,90 @@ where
     input: DefaultCpuReader<S::Input>,
     #[output]
     output: DefaultCpuWriter<S::Output>,
-    stage: S,
-    backlog: Backlog<S::Output>,
-    ended: bool,
+    #[input]
+    workings: Workings,
 }
 
 impl<S: Stage<Input: CpuSample, Output: CpuSample> + Send + 'static> From<S> for StageBlock<S> {
     fn from(stage: S) -> Self {
-        Self { input: Default::default(), output: Default::default(), stage, backlog: Backlog::default(), ended: false }
+        Self {
+            input: Default::default(),
+            output: Default::default(),
+            workings: Workings::new(Staged(stage), 1, &["output"]),
+        }
     }
 }
 
 impl<S: Stage<Input: CpuSample, Output: CpuSample> + Send + 'static> StageBlock<S> {
     /// Bits that it has corrected, if it decodes a code.
     pub fn corrected_bits(&self) -> u64 {
-        self.stage.corrected_bits()
+        self.inspect(S::corrected_bits)
     }
 
-    pub(crate) fn stage(&self) -> &S {
-        &self.stage
+    /// Has it report through `reporter`, which its stage holds a clone of.
+    pub(crate) fn reporting(self, reporter: Reporter) -> Self {
+        Self { workings: self.workings.reporting(reporter), ..self }
+    }
+
+    pub(crate) fn inspect<T>(&self, look: impl FnOnce(&S) -> T) -> T {
+        self.workings.inspect(|Staged(stage)| look(stage))
     }
 
     async fn set(&mut self, _: &mut WorkIo, _: &mut MessageOutputs, _: &mut BlockMeta, message: Pmt) -> Result<Pmt> {
-        Ok(set_port::answer(message, &mut |change| self.stage.adjust(change)))
+        Ok(self.workings.answer(message))
     }
 }
 
 #[doc(hidden)]
 impl<S: Stage<Input: CpuSample, Output: CpuSample> + Send + 'static> Kernel for StageBlock<S> {
     async fn work(&mut self, io: &mut WorkIo, _: &mut MessageOutputs, _: &mut BlockMeta) -> Result<()> {
-        while self.backlog.send(&mut self.output) {
-            io.finished = self.ended;
-            let Backlog { items, tags, .. } = &mut self.backlog;
-            if self.ended || !step(&mut self.stage, &mut self.input, items, tags, &mut self.ended) {
-                break;
-            }
-        }
-        Ok(())
+        self.workings.serve(&mut [&mut self.input], &mut [&mut self.output], io).await
     }
 }
 
-/// Gives `stage` one batch, or tells it that the input has `ended`. Returns false if there was nothing to do.
+struct Staged<S>(S);
+
+impl<S: Stage<Input: CpuSample, Output: CpuSample> + Send + 'static> Work for Staged<S> {
+    type Input = S::Input;
+    type Output = S::Output;
+
+    fn work(&mut self, turn: Turn<S::Input, S::Output>) -> Result<Progress> {
+        Ok(step(&mut self.0, &mut turn.inputs[0], &mut turn.outputs[0], turn.reporter))
+    }
+
+    fn adjust(&mut self, change: &Change) -> Result<(), ChangeError> {
+        self.0.adjust(change)
+    }
+
+    fn set_effort(&mut self, effort: Effort) {
+        self.0.set_effort(effort);
+    }
+}
+
+/// Gives `stage` one batch, or tells it that the input has ended.
 ///
-/// A batch stops short of any tag but those on its first item, which are added to `tags`.
+/// A batch stops short of any tag but those on its first item, which go to the next item of `output`.
 pub(crate) fn step<S: Stage<Input: CpuSample, Output: CpuSample>>(
     stage: &mut S,
-    input: &mut DefaultCpuReader<S::Input>,
-    output: &mut Vec<S::Output>,
-    tags: &mut Vec<Tag>,
-    ended: &mut bool,
-) -> bool {
-    let finished = input.finished();
+    input: &mut Queue<S::Input>,
+    output: &mut Queue<S::Output>,
+    reporter: &Reporter,
+) -> Progress {
     let corrected = stage.corrected_bits();
+    let most = input.slice().len().min(S::Input::BATCH);
+    let count = input.tags().iter().map(|tag| tag.index).filter(|&index| index > 0).fold(most, usize::min);
 
-    let (items, tagged) = input.slice_with_tags();
-    let most = items.len().min(BATCH_BYTES.div_ceil(size_of::<S::Input>()));
-    let count = tagged.iter().map(|tag| tag.index).filter(|&index| index > 0).fold(most, usize::min);
-
+    let mut progress = Progress::Idle;
     if count > 0 {
-        tags.extend(tagged.iter().filter(|tag| tag.index == 0).map(|tag| tag.tag.clone()));
-        stage.process(&items[..count], output);
+        input.tags().iter().filter(|tag| tag.index == 0).for_each(|tag| output.tag_next(tag.tag.clone()));
+        stage.process(&input.slice()[..count], output.items());
         input.consume(count);
-    } else if finished {
-        stage.finish(output);
-        *ended = true;
-    } else {
-        return false;
+        progress = Progress::after(input);
+    } else if input.is_finished() {
+        stage.finish(output.items());
+        progress = Progress::Ended;
     }
-    report::output(output, stage.corrected_bits() - corrected);
-    true
-}
 
-/// Items that wait for room in an output buffer.
-#[derive(Default)]
-pub(crate) struct Backlog<T> {
-    pub(crate) items: Vec<T>,
-    /// For the next item that is sent.
-    pub(crate) tags: Vec<Tag>,
-    sent: usize,
-}
-
-impl<T: CpuSample + Copy> Backlog<T> {
-    /// Sends what fits. Returns whether that was all.
-    pub(crate) fn send(&mut self, output: &mut DefaultCpuWriter<T>) -> bool {
-        let waiting = &self.items[self.sent..];
-        if !waiting.is_empty() {
-            let (room, mut tags) = output.slice_with_tags();
-            let count = room.len().min(waiting.len());
-            room[..count].copy_from_slice(&waiting[..count]);
-            if count > 0 {
-                self.tags.drain(..).for_each(|tag| tags.add_tag(0, tag));
-                output.produce(count);
-            }
-            self.sent += count;
-        }
-        let all = self.sent == self.items.len();
-        if all {
-            self.items.clear();
-            self.sent = 0;
-        }
-        all
-    }
+    reporter.output(output.slice(), stage.corrected_bits() - corrected);
+    progress
 }

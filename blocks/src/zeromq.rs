@@ -5,7 +5,7 @@ use anyhow::{Context, Result};
 use crate::{
     ItemSink, ItemSource, WriteItems,
     input::Read,
-    runtime::report,
+    runtime::Reporter,
     wire::{Unpacker, Wire},
 };
 
@@ -20,13 +20,16 @@ fn socket(kind: zmq::SocketType) -> Result<zmq::Socket> {
     Ok(socket)
 }
 
-struct Sender(zmq::Socket);
+struct Sender {
+    socket: zmq::Socket,
+    reporter: Reporter,
+}
 
 impl Sender {
     fn send(&self, octets: &[u8]) -> Result<()> {
         loop {
-            match self.0.send(octets, 0) {
-                Err(zmq::Error::EAGAIN | zmq::Error::EINTR) if report::is_stopping() => return Ok(()),
+            match self.socket.send(octets, 0) {
+                Err(zmq::Error::EAGAIN | zmq::Error::EINTR) if self.reporter.is_stopping() => return Ok(()),
                 Err(zmq::Error::EAGAIN | zmq::Error::EINTR) => {}
                 outcome => return Ok(outcome?),
             }
@@ -62,7 +65,9 @@ impl<T: Wire> ItemSink<T> {
         socket
             .bind(address)
             .with_context(|| format!("cannot bind {address}; give a free address such as tcp://127.0.0.1:5555"))?;
-        Ok(Self::new(Sender(socket)))
+
+        let reporter = Reporter::default();
+        Ok(Self::new(Sender { socket, reporter: reporter.clone() }).reporting(reporter))
     }
 }
 

@@ -118,6 +118,15 @@ impl BlockType {
         Self::adding(name, about, move |setup| make(setup).and_then(|block| setup.add(block)))
     }
 
+    /// The same, for one of this project's blocks.
+    pub(crate) fn ours<K: KernelInterface>(
+        name: &'static str,
+        about: &'static str,
+        make: impl Fn(&mut Setup) -> Result<K> + Send + Sync + 'static,
+    ) -> Self {
+        Self::adding(name, about, move |setup| make(setup).and_then(|block| setup.add_ours(block)))
+    }
+
     /// The same, for a type whose Rust type depends on its parameters: `add` calls [`Setup::add`] itself.
     pub fn adding(
         name: &'static str,
@@ -146,7 +155,7 @@ impl BlockType {
             + Send
             + 'static,
     {
-        Self::new(name, about, make).input::<S::Input>("input").output::<S::Output>("output")
+        Self::ours(name, about, make).input::<S::Input>("input").output::<S::Output>("output")
     }
 
     /// Adds a stream input.

@@ -1,10 +1,10 @@
 //! From a checked graph to a FutureSDR flowgraph.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, mem};
 
 use anyhow::{Context as _, Result};
 use futuresdr::runtime::{BlockId, Flowgraph};
-use p25flow_blocks::runtime::{self, Monitor};
+use p25flow_blocks::runtime::{Assembly, Monitor};
 
 use crate::{Context, Graph, Registry, Setup, StreamInfo, check::Checked};
 
@@ -21,22 +21,24 @@ impl Built {
 
 impl Graph {
     /// Checks the graph, builds it, and runs it to its end on this thread. Only a site's radios and carriers go to others.
+    ///
+    /// Stages, and this project's other blocks, are merged: one FutureSDR block calls them in turn.
     pub fn run(&self, registry: &Registry, mut context: Context, monitor: &Monitor) -> Result<()> {
         let checked = self.checked(registry)?;
         checked.require_closed()?;
 
-        let mut flowgraph = Flowgraph::new();
-        let built = checked.build(registry, &mut context, StreamInfo::default(), &mut flowgraph)?;
+        let mut assembly = Assembly::merged();
+        let built = checked.build(registry, &mut context, StreamInfo::default(), &mut assembly)?;
 
         let mut apart = Vec::new();
         for names in checked.apart()? {
             apart.push(names.iter().map(|name| built.block(name)).collect::<Result<_>>()?);
         }
-        runtime::run_spread(flowgraph, monitor, &apart).map(drop)
+        assembly.run(monitor, &apart)
     }
 
-    /// Adds the graph's blocks to `flowgraph`. Ports may be left open, to be connected with `Flowgraph::stream_dyn`;
-    /// `outside` is what is known of the streams that will feed them.
+    /// Adds the graph's blocks to `flowgraph`, unmerged. Ports may be left open, to be connected with
+    /// `Flowgraph::stream_dyn`; `outside` is what is known of the streams that will feed them.
     pub fn build(
         &self,
         registry: &Registry,
@@ -44,7 +46,21 @@ impl Graph {
         outside: StreamInfo,
         flowgraph: &mut Flowgraph,
     ) -> Result<Built> {
-        self.checked(registry)?.build(registry, context, outside, flowgraph)
+        let mut assembly = Assembly::unmerged(mem::take(flowgraph), context.monitor.clone());
+        let built = self.assemble(registry, context, outside, &mut assembly);
+        *flowgraph = assembly.into_flowgraph();
+        built
+    }
+
+    /// As [`build`](Self::build), into an `assembly`.
+    pub(crate) fn assemble(
+        &self,
+        registry: &Registry,
+        context: &mut Context,
+        outside: StreamInfo,
+        assembly: &mut Assembly,
+    ) -> Result<Built> {
+        self.checked(registry)?.build(registry, context, outside, assembly)
     }
 }
 
@@ -54,7 +70,7 @@ impl Checked<'_> {
         registry: &Registry,
         context: &mut Context,
         outside: StreamInfo,
-        flowgraph: &mut Flowgraph,
+        assembly: &mut Assembly,
     ) -> Result<Built> {
         self.require_parameters(|name| context.inputs.contains_key(name))?;
 
@@ -70,7 +86,7 @@ impl Checked<'_> {
                 upstream,
                 context,
                 registry,
-                flowgraph,
+                assembly,
                 graph: self.graph,
             };
             let id = (node.kind.build)(&mut setup).with_context(|| node.name.to_owned())?;
@@ -80,12 +96,7 @@ impl Checked<'_> {
             for (input, (from, output)) in
                 node.ports.inputs.iter().zip(&node.feeds).filter_map(|(input, feed)| Some((input, (*feed)?)))
             {
-                flowgraph.stream_dyn(
-                    made[&from].0,
-                    self.nodes[from].ports.outputs[output].name.as_str(),
-                    id,
-                    input.name.as_str(),
-                )?;
+                assembly.connect(made[&from].0, &self.nodes[from].ports.outputs[output].name, id, &input.name)?;
             }
         }
         Ok(Built(made.into_iter().map(|(index, (id, _))| (self.nodes[index].name.to_owned(), id)).collect()))

@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use anyhow::Result;
-use futuresdr::{num_complex::Complex32, runtime::Flowgraph};
+use futuresdr::num_complex::Complex32;
 use p25flow_blocks::{
     EventSink, ItemSource,
-    runtime::{self, Monitor},
+    runtime::{Assembly, Monitor},
 };
 use p25flow_core::stream::{ChannelId, Event, Heard, Identity, Privacy, Time, VoiceFrame};
 
@@ -86,16 +86,20 @@ pub fn decode_samples(samples: &[Complex32], config: &Config) -> Result<Vec<Fram
     graph.set("resampler", "offset", config.carrier_offset)?;
     graph.set("sync", "threshold", config.sync_threshold)?;
     graph.set("descrambler", "identity", config.identity)?;
-    let (mut flowgraph, stream) =
-        (Flowgraph::new(), StreamInfo { rate: Some(config.sample_rate), ..StreamInfo::default() });
-    let built = graph.build(&Registry::builtin(), &mut Context::default(), stream, &mut flowgraph)?;
+
+    let mut assembly = Assembly::merged();
     let finite: Vec<Complex32> =
         samples.iter().map(|&sample| if sample.is_finite() { sample } else { Complex32::ZERO }).collect();
+    let source = assembly.add_ours("source", ItemSource::from_items(finite))?;
+
+    let stream = StreamInfo { rate: Some(config.sample_rate), ..StreamInfo::default() };
+    let built = graph.assemble(&Registry::builtin(), &mut Context::default(), stream, &mut assembly)?;
     let (sink, events) = EventSink::collect();
-    let (source, sink) = (flowgraph.add(ItemSource::from_items(finite)), flowgraph.add(sink));
-    flowgraph.stream_dyn(source, "output", built.block("resampler")?, "input")?;
-    flowgraph.stream_dyn(built.block("tracker")?, "output", sink, "input")?;
-    runtime::run(flowgraph, &Monitor::default())?;
+    let sink = assembly.add_ours("events", sink)?;
+
+    assembly.connect(source, "output", built.block("resampler")?, "input")?;
+    assembly.connect(built.block("tracker")?, "output", sink, "input")?;
+    assembly.run(&Monitor::default(), &[])?;
     Ok(frames(&events.take()))
 }
 

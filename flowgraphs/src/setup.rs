@@ -8,11 +8,12 @@ use std::{
 
 use anyhow::{Context as _, Result};
 use chrono::{DateTime, Utc};
-use futuresdr::runtime::{__private::KernelInterface, BlockId, Flowgraph, dev::Kernel};
+use futuresdr::runtime::{__private::KernelInterface, BlockId, dev::Kernel};
 use p25flow_blocks::{
     SystemPlan, WriteItems,
     input::{Input, Tuner},
     recorder::{Catalogue, RadioRegister},
+    runtime::{Assembly, Monitor},
 };
 use p25flow_core::{
     dsp::SearchRange,
@@ -95,6 +96,8 @@ pub struct Context {
     pub radios: Arc<OnceLock<RadioRegister>>,
     /// Told each block's name, and what is known of its output, as it is made.
     pub on_built: Option<OnBuilt>,
+    /// For [`Graph::build`], what this project's blocks report to, so that it stops them on FutureSDR's own runtime too.
+    pub monitor: Option<Monitor>,
 }
 
 /// One block being made. It dereferences to the block's [`Parameters`].
@@ -108,15 +111,18 @@ pub struct Setup<'a> {
     pub(crate) context: &'a mut Context,
     pub(crate) registry: &'a Registry,
     pub(crate) graph: &'a Graph,
-    pub(crate) flowgraph: &'a mut Flowgraph,
+    pub(crate) assembly: &'a mut Assembly,
 }
 
 impl Setup<'_> {
     /// Puts `block` in the flowgraph under its name.
     pub fn add<K: Kernel + KernelInterface + 'static>(&mut self, block: K) -> Result<BlockId> {
-        let block = self.flowgraph.add(block);
-        self.flowgraph.block_mut(&block)?.set_instance_name(self.name);
-        Ok(block.id())
+        self.assembly.add(self.name, block)
+    }
+
+    /// The same for one of this project's blocks, which takes far less compiling.
+    pub(crate) fn add_ours(&mut self, block: impl KernelInterface) -> Result<BlockId> {
+        self.assembly.add_ours(self.name, block)
     }
 
     /// The sample rate of the block's input.

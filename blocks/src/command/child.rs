@@ -20,7 +20,7 @@ use super::{
     Program,
     last_words::{LastWords, printable},
 };
-use crate::runtime::report;
+use crate::runtime::Monitor;
 
 const PYTHON_MODULE: &str = include_str!("p25flow.py");
 
@@ -52,6 +52,7 @@ pub(super) struct Child {
     timeout: Duration,
     /// When it was last given something to do.
     asked: Instant,
+    monitor: Monitor,
     /// When a stop of the run was first seen since then.
     stopping: Option<Instant>,
     status: Option<ExitStatus>,
@@ -92,7 +93,7 @@ fn read_some(pipe: &mut Option<impl Read>, octets: &mut Vec<u8>) -> io::Result<(
 }
 
 impl Child {
-    pub(super) fn start(program: &Program) -> Result<Self> {
+    pub(super) fn start(program: &Program, monitor: Monitor) -> Result<Self> {
         let module_folder = tempfile::tempdir()
             .and_then(|folder| std::fs::write(folder.path().join("p25flow.py"), PYTHON_MODULE).map(|()| folder))
             .context("cannot be started without room in the temporary folder")?;
@@ -110,6 +111,7 @@ impl Child {
             last_words: LastWords::default(),
             timeout: program.timeout,
             asked: Instant::now(),
+            monitor,
             stopping: None,
             status: None,
             _module_folder: module_folder,
@@ -180,7 +182,7 @@ impl Child {
     }
 
     fn check_clock(&mut self, awaited: &str) -> Result<()> {
-        if report::is_stopping() && self.stopping.get_or_insert_with(Instant::now).elapsed() > GRACE {
+        if self.monitor.is_stopping() && self.stopping.get_or_insert_with(Instant::now).elapsed() > GRACE {
             bail!(Interrupted);
         }
         ensure!(

@@ -9,7 +9,7 @@ use super::{
     child::{Child, MOST_OCTETS},
     last_words::printable,
 };
-use crate::Wire;
+use crate::{Wire, runtime::Monitor};
 
 const VERSION: u32 = 1;
 
@@ -31,8 +31,8 @@ struct Header {
 pub(super) struct Exchange(Child);
 
 impl Exchange {
-    pub(super) fn start<I: Wire, O: Wire>(program: &Program) -> Result<Self> {
-        let mut exchange = Self(Child::start(program)?);
+    pub(super) fn start<I: Wire, O: Wire>(program: &Program, monitor: Monitor) -> Result<Self> {
+        let mut exchange = Self(Child::start(program, monitor)?);
         exchange.greet::<I, O>(program).map_err(|error| exchange.0.blame(error))?;
         Ok(exchange)
     }

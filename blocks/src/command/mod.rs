@@ -5,11 +5,16 @@ mod exchange;
 mod last_words;
 mod program;
 
+use std::marker::PhantomData;
+
 use futuresdr::runtime::dev::prelude::*;
 pub use program::Program;
 
 use self::{child::Interrupted, exchange::Exchange};
-use crate::{Wire, runtime::report, stage_block::Backlog};
+use crate::{
+    Wire,
+    runtime::{Progress, Reporter, Turn, Work, Workings},
+};
 
 /// The most bytes of input, as they lie in memory, that go into one batch.
 const BATCH_BYTES: usize = 1 << 18;
@@ -42,47 +47,54 @@ where
     input: DefaultCpuReader<I>,
     #[output]
     output: DefaultCpuWriter<O>,
-    program: Program,
-    /// Started with the first batch.
-    exchange: Option<Exchange>,
-    /// Whether the program has ended. Any further input is dropped, so that the other blocks can run to their ends.
-    ended: bool,
-    backlog: Backlog<O>,
+    #[input]
+    workings: Workings,
 }
 
 impl<I: Wire, O: Wire> CommandBlock<I, O> {
     /// A block that starts `program` when its first items come.
     pub fn new(program: Program) -> Self {
-        Self {
-            input: Default::default(),
-            output: Default::default(),
-            program,
-            exchange: None,
-            ended: false,
-            backlog: Backlog::default(),
-        }
+        let trading = Trading::<I, O> { program, exchange: None, ended: false, items: PhantomData };
+        Self { input: Default::default(), output: Default::default(), workings: Workings::new(trading, 1, &["output"]) }
     }
+}
 
-    /// Trades the first `count` items of the input for the program's answer. A count of 0 ends the program.
-    fn trade(&mut self, count: usize) -> Result<()> {
+#[doc(hidden)]
+impl<I: Wire, O: Wire> Kernel for CommandBlock<I, O> {
+    async fn work(&mut self, io: &mut WorkIo, _: &mut MessageOutputs, _: &mut BlockMeta) -> Result<()> {
+        self.workings.serve(&mut [&mut self.input], &mut [&mut self.output], io).await
+    }
+}
+
+struct Trading<I, O> {
+    program: Program,
+    /// Started with the first batch.
+    exchange: Option<Exchange>,
+    /// Whether the program has ended. Any further input is dropped, so that the other blocks can run to their ends.
+    ended: bool,
+    items: PhantomData<(I, O)>,
+}
+
+impl<I: Wire, O: Wire> Trading<I, O> {
+    /// Trades a `batch` for the program's answer. An empty one ends the program.
+    fn trade(&mut self, batch: &[I], output: &mut Vec<O>, reporter: &Reporter) -> Result<()> {
         let mut exchange = match self.exchange.take() {
             Some(exchange) => exchange,
-            None => Exchange::start::<I, O>(&self.program)?,
+            None => Exchange::start::<I, O>(&self.program, reporter.monitor())?,
         };
 
-        let corrected_bits = exchange.trade(&self.input.slice()[..count], &mut self.backlog.items)?;
-        report::output(&self.backlog.items, corrected_bits);
+        let corrected_bits = exchange.trade(batch, output)?;
+        reporter.output(output, corrected_bits);
 
-        if count == 0 {
-            self.ended = true;
+        if batch.is_empty() {
             return exchange.close();
         }
         self.exchange = Some(exchange);
         Ok(())
     }
 
-    /// Stops the run in good order. Returns the error under a runtime that cannot do that.
-    fn give_up(&mut self, error: anyhow::Error) -> Result<()> {
+    /// Stops the run in good order. Returns the error if there is no monitor to do that.
+    fn give_up(&mut self, error: anyhow::Error, reporter: &Reporter) -> Result<()> {
         self.ended = true;
 
         let interrupted = error.is::<Interrupted>();
@@ -91,28 +103,26 @@ impl<I: Wire, O: Wire> CommandBlock<I, O> {
             tracing::warn!("{error}");
             return Ok(());
         }
-        if report::stop_with(&error) { Ok(()) } else { Err(error) }
+        reporter.stop_with(error)
     }
 }
 
-#[doc(hidden)]
-impl<I: Wire, O: Wire> Kernel for CommandBlock<I, O> {
-    async fn work(&mut self, io: &mut WorkIo, _: &mut MessageOutputs, _: &mut BlockMeta) -> Result<()> {
-        while self.backlog.send(&mut self.output) {
-            let finished = self.input.finished();
-            let count = self.input.slice().len().min(BATCH_BYTES.div_ceil(size_of::<I>()));
-            if count == 0 && (self.ended || !finished) {
-                io.finished = finished;
-                break;
-            }
+impl<I: Wire, O: Wire> Work for Trading<I, O> {
+    type Input = I;
+    type Output = O;
 
-            if !self.ended {
-                self.trade(count).or_else(|error| self.give_up(error))?;
-            }
-            if count > 0 {
-                self.input.consume(count);
-            }
+    fn work(&mut self, turn: Turn<I, O>) -> Result<Progress> {
+        let input = &mut turn.inputs[0];
+        let count = input.slice().len().min(BATCH_BYTES.div_ceil(size_of::<I>()));
+        if count == 0 && !input.is_finished() {
+            return Ok(Progress::Idle);
         }
-        Ok(())
+
+        if !self.ended {
+            let traded = self.trade(&input.slice()[..count], turn.outputs[0].items(), turn.reporter);
+            traded.or_else(|error| self.give_up(error, turn.reporter))?;
+        }
+        input.consume(count);
+        Ok(if count == 0 { Progress::Ended } else { Progress::after(input) })
     }
 }

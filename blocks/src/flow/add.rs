@@ -1,11 +1,8 @@
 //! The add block.
 
-use std::collections::VecDeque;
-
 use futuresdr::runtime::dev::prelude::*;
 
-use super::is_spent;
-use crate::runtime::report;
+use crate::runtime::{Progress, Queue, Turn, Work, Workings, readers};
 
 /// Samples that an input may be ahead by, so that two branches of one stream can meet though a filter holds one back.
 const MOST_QUEUED: usize = 1 << 16;
@@ -32,52 +29,58 @@ pub struct Add {
     inputs: Vec<DefaultCpuReader<Complex32>>,
     #[output]
     output: DefaultCpuWriter<Complex32>,
-    queues: Vec<VecDeque<Complex32>>,
-    /// Those of the queued samples, each at its place in the queues.
-    tags: Vec<ItemTag>,
+    #[input]
+    workings: Workings,
 }
 
 impl Add {
     /// A sum of `inputs` streams, at least one.
     pub fn new(inputs: usize) -> Self {
-        let (inputs, queues) = (0..inputs.max(1)).map(|_| Default::default()).unzip();
-        Self { inputs, output: Default::default(), queues, tags: Vec::new() }
+        let count = inputs.max(1);
+        let (inputs, queues) = (0..count).map(|_| Default::default()).unzip();
+        Self { inputs, output: Default::default(), workings: Workings::new(Adding { queues }, count, &["output"]) }
     }
 }
 
 #[doc(hidden)]
 impl Kernel for Add {
     async fn work(&mut self, io: &mut WorkIo, _: &mut MessageOutputs, _: &mut BlockMeta) -> Result<()> {
-        for (input, queue) in self.inputs.iter_mut().zip(&mut self.queues) {
-            let (samples, tags) = input.slice_with_tags();
-            let count = samples.len();
-            if count > 0 && queue.len() < MOST_QUEUED {
-                for tag in tags.iter().filter(|tag| tag.index < count) {
-                    self.tags.push(ItemTag { index: queue.len() + tag.index, tag: tag.tag.clone() });
-                }
-                queue.extend(samples);
-                input.consume(count);
+        self.workings.serve(&mut readers(&mut self.inputs), &mut [&mut self.output], io).await
+    }
+}
+
+struct Adding {
+    /// For each input, the samples that wait for the others'.
+    queues: Vec<Queue<Complex32>>,
+}
+
+impl Work for Adding {
+    type Input = Complex32;
+    type Output = Complex32;
+
+    fn work(&mut self, turn: Turn<Complex32, Complex32>) -> Result<Progress> {
+        for (input, queue) in turn.inputs.iter_mut().zip(&mut self.queues) {
+            if queue.slice().len() < MOST_QUEUED {
+                input.move_to(queue, input.slice().len());
             }
         }
 
-        let (room, mut output_tags) = self.output.slice_with_tags();
-        let count = self.queues.iter().map(VecDeque::len).fold(room.len(), usize::min);
-        if count > 0 {
-            for sum in &mut room[..count] {
-                *sum = self.queues.iter_mut().filter_map(VecDeque::pop_front).sum();
-            }
-            for tag in self.tags.extract_if(.., |tag| tag.index < count) {
-                output_tags.add_tag(tag.index, tag.tag);
-            }
-            self.tags.iter_mut().for_each(|tag| tag.index -= count);
+        let output = &mut turn.outputs[0];
+        let count = self.queues.iter().map(|queue| queue.slice().len()).min().unwrap_or(0);
+        output.items().resize(count, Complex32::ZERO);
 
-            report::output(&room[..count], 0);
-            self.output.produce(count);
-            io.call_again = true;
+        for queue in &mut self.queues {
+            output.items().iter_mut().zip(queue.slice()).for_each(|(sum, term)| *sum += term);
+            queue.tags().iter().filter(|tag| tag.index < count).for_each(|tag| output.add_tag(tag.clone()));
+            queue.consume(count);
         }
+        turn.reporter.output(output.slice(), 0);
 
-        io.finished =
-            self.inputs.iter_mut().zip(&self.queues).any(|(input, queue)| queue.is_empty() && is_spent(input));
-        Ok(())
+        let mut streams = turn.inputs.iter().zip(&self.queues);
+        Ok(match streams.any(|(input, queue)| input.is_spent() && queue.slice().is_empty()) {
+            true => Progress::Ended,
+            false if count > 0 => Progress::Busy,
+            false => Progress::Idle,
+        })
     }
 }

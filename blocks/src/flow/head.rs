@@ -2,7 +2,8 @@
 
 use futuresdr::runtime::dev::prelude::*;
 
-use super::{is_spent, pass};
+use super::pass;
+use crate::runtime::{Progress, Turn, Work, Workings};
 
 /// Passes the first samples and then ends, which also ends the blocks before it.
 ///
@@ -25,21 +26,39 @@ pub struct Head {
     input: DefaultCpuReader<Complex32>,
     #[output]
     output: DefaultCpuWriter<Complex32>,
-    left: u64,
+    #[input]
+    workings: Workings,
 }
 
 impl Head {
     /// A block that passes at most `count` samples.
     pub fn new(count: u64) -> Self {
-        Self { input: Default::default(), output: Default::default(), left: count }
+        Self {
+            input: Default::default(),
+            output: Default::default(),
+            workings: Workings::new(Counting { left: count }, 1, &["output"]),
+        }
     }
 }
 
 #[doc(hidden)]
 impl Kernel for Head {
     async fn work(&mut self, io: &mut WorkIo, _: &mut MessageOutputs, _: &mut BlockMeta) -> Result<()> {
-        self.left -= pass(&mut self.input, &mut self.output, self.left);
-        io.finished = self.left == 0 || is_spent(&mut self.input);
-        Ok(())
+        self.workings.serve(&mut [&mut self.input], &mut [&mut self.output], io).await
+    }
+}
+
+struct Counting {
+    left: u64,
+}
+
+impl Work for Counting {
+    type Input = Complex32;
+    type Output = Complex32;
+
+    fn work(&mut self, mut turn: Turn<Complex32, Complex32>) -> Result<Progress> {
+        let (count, progress) = pass(&mut turn, self.left);
+        self.left -= count;
+        Ok(if self.left == 0 { Progress::Ended } else { progress })
     }
 }

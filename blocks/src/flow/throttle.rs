@@ -2,10 +2,13 @@
 
 use std::time::{Duration, Instant};
 
-use futuresdr::runtime::{Timer, dev::prelude::*};
+use futuresdr::{
+    futures::future::BoxFuture,
+    runtime::{Timer, dev::prelude::*},
+};
 
-use super::{is_spent, pass};
-use crate::runtime::report;
+use super::pass;
+use crate::runtime::{Progress, Turn, Work, Workings};
 
 const PAUSE: Duration = Duration::from_millis(10);
 
@@ -18,40 +21,51 @@ pub struct Throttle {
     input: DefaultCpuReader<Complex32>,
     #[output]
     output: DefaultCpuWriter<Complex32>,
-    rate: f64,
-    started: Option<Instant>,
-    passed: u64,
+    #[input]
+    workings: Workings,
 }
 
 impl Throttle {
     /// A block that passes `rate` samples a second.
     pub fn new(rate: f64) -> Self {
-        Self { input: Default::default(), output: Default::default(), rate, started: None, passed: 0 }
-    }
-
-    /// How many samples may pass now.
-    fn due(&mut self) -> u64 {
-        if report::is_stopping() {
-            return u64::MAX;
-        }
-        let elapsed = self.started.get_or_insert_with(Instant::now).elapsed();
-        ((elapsed.as_secs_f64() * self.rate) as u64).saturating_sub(self.passed)
+        let pacing = Pacing { rate, started: None, passed: 0, pause: None };
+        Self { input: Default::default(), output: Default::default(), workings: Workings::new(pacing, 1, &["output"]) }
     }
 }
 
 #[doc(hidden)]
 impl Kernel for Throttle {
     async fn work(&mut self, io: &mut WorkIo, _: &mut MessageOutputs, _: &mut BlockMeta) -> Result<()> {
-        let due = self.due();
-        let count = pass(&mut self.input, &mut self.output, due);
-        self.passed += count;
-        io.finished = is_spent(&mut self.input);
+        self.workings.serve(&mut [&mut self.input], &mut [&mut self.output], io).await
+    }
+}
 
-        // It waits here, since a wake-up from a neighbour would have it pass a sample or two at a time.
-        if count == due && !io.finished {
-            Timer::after(PAUSE).await;
-            io.call_again = true;
+struct Pacing {
+    rate: f64,
+    started: Option<Instant>,
+    passed: u64,
+    /// Without it, each call would pass a sample or two.
+    pause: Option<BoxFuture<'static, ()>>,
+}
+
+impl Work for Pacing {
+    type Input = Complex32;
+    type Output = Complex32;
+
+    fn work(&mut self, mut turn: Turn<Complex32, Complex32>) -> Result<Progress> {
+        if self.pause.as_mut().is_some_and(|pause| pause.poll_unpin(turn.context).is_pending()) {
+            return Ok(Progress::Waiting);
         }
-        Ok(())
+
+        let elapsed = self.started.get_or_insert_with(Instant::now).elapsed();
+        let mut due = ((elapsed.as_secs_f64() * self.rate) as u64).saturating_sub(self.passed);
+        if turn.reporter.is_stopping() {
+            due = u64::MAX;
+        }
+
+        let (count, progress) = pass(&mut turn, due);
+        self.passed += count;
+        self.pause = (count == due).then(|| Timer::after(PAUSE).boxed());
+        Ok(progress)
     }
 }

@@ -5,22 +5,47 @@ use std::{
     fs::File,
     io,
     path::PathBuf,
-    sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel},
+    sync::{
+        Arc, Mutex,
+        mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel},
+    },
     thread,
     time::{Duration, Instant},
 };
+
+use super::live::{FASTEST_CLOCK, QUEUE_SECONDS};
+use crate::runtime::lock;
 
 const CHUNK: usize = 1 << 16;
 /// Chunks held before the writer is made to wait: up to 16 MiB, or over three seconds of cu8 at 2.4 MS/s.
 const CHUNKS: usize = 256;
 
-type Chunks = SyncSender<io::Result<Vec<u8>>>;
+/// A radio's program never runs ahead of the clock by this share of what can be held.
+const LEAD_OF_A_RECORDING: f64 = 0.12;
+
+/// The thread's end of a pipe.
+struct Chunks {
+    sender: SyncSender<io::Result<Vec<u8>>>,
+    inflow: Arc<Mutex<Inflow>>,
+}
+
+/// How many bytes have come, and in what time.
+#[derive(Clone, Copy, Default)]
+struct Inflow {
+    bytes: u64,
+    began: Option<Instant>,
+    took: Duration,
+}
 
 /// A stream of bytes that can be waited on for a limited time. Nothing is dropped.
 pub(super) struct Pipe {
     chunks: Receiver<io::Result<Vec<u8>>>,
     arrived: VecDeque<u8>,
     failure: Option<io::Error>,
+    inflow: Arc<Mutex<Inflow>>,
+    taken: u64,
+    /// Whether it has run ahead of the clock, as a file does that is copied into it.
+    is_a_recording: bool,
 }
 
 impl Pipe {
@@ -38,7 +63,7 @@ impl Pipe {
             }
             Err(error) => {
                 if let Err(too_late) = report.send(error) {
-                    chunks.send(Err(too_late.0)).ok();
+                    chunks.sender.send(Err(too_late.0)).ok();
                 }
             }
         })?;
@@ -47,8 +72,21 @@ impl Pipe {
 
     fn spawn(feed: impl FnOnce(&Chunks) + Send + 'static) -> io::Result<Self> {
         let (sender, chunks) = sync_channel(CHUNKS);
-        thread::Builder::new().name("pipe reader".into()).spawn(move || feed(&sender))?;
-        Ok(Self { chunks, arrived: VecDeque::new(), failure: None })
+        let inflow = Arc::<Mutex<Inflow>>::default();
+        let theirs = Chunks { sender, inflow: inflow.clone() };
+
+        thread::Builder::new().name("pipe reader".into()).spawn(move || feed(&theirs))?;
+        Ok(Self { chunks, arrived: VecDeque::new(), failure: None, inflow, taken: 0, is_a_recording: false })
+    }
+
+    /// The share of its room that is taken, unless it holds a recording. `rate` is how many bytes make a second.
+    pub fn backlog(&mut self, rate: f64) -> f64 {
+        let Inflow { bytes, took, .. } = *lock(&self.inflow);
+        let room = (rate * QUEUE_SECONDS).min((CHUNK * CHUNKS) as f64);
+
+        let lead = bytes as f64 - rate * FASTEST_CLOCK * took.as_secs_f64();
+        self.is_a_recording |= lead > LEAD_OF_A_RECORDING * room;
+        if self.is_a_recording { 0.0 } else { ((bytes - self.taken) as f64 / room).min(1.0) }
     }
 
     /// Waits until `count` bytes have arrived or the stream has ended. False if `patience` ran out first.
@@ -82,7 +120,13 @@ fn forward(mut stream: impl io::Read, chunks: &Chunks) {
             result => result.map(|count| buffer[..count].to_vec()),
         };
         let failed = chunk.is_err();
-        if chunks.send(chunk).is_err() || failed {
+
+        let mut inflow = lock(&chunks.inflow);
+        inflow.bytes += chunk.as_ref().map_or(0, Vec::len) as u64;
+        inflow.took = inflow.began.get_or_insert_with(Instant::now).elapsed();
+        drop(inflow);
+
+        if chunks.sender.send(chunk).is_err() || failed {
             break;
         }
     }
@@ -93,7 +137,36 @@ impl io::Read for Pipe {
         self.wait(1, Duration::MAX);
         match self.failure.take_if(|_| self.arrived.is_empty()) {
             Some(error) => Err(error),
-            None => self.arrived.read(out),
+            None => self.arrived.read(out).inspect(|&count| self.taken += count as u64),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const RATE: f64 = 1e6;
+
+    /// The backlog of a pipe into which so many seconds have come within `took`, none of them read.
+    fn backlog(pipe: &mut Pipe, seconds: f64, took: f64) -> f64 {
+        *lock(&pipe.inflow) =
+            Inflow { bytes: (seconds * RATE) as u64, began: None, took: Duration::from_secs_f64(took) };
+        pipe.backlog(RATE)
+    }
+
+    #[test]
+    fn a_radio_in_a_pipe_has_a_backlog() {
+        let mut pipe = Pipe::new(io::empty()).unwrap();
+        assert_eq!(backlog(&mut pipe, 0.1, 0.0), 0.05);
+        assert_eq!(backlog(&mut pipe, 1.0, 0.9), 0.5);
+        assert_eq!(backlog(&mut pipe, 3.0, 2.9), 1.0);
+    }
+
+    #[test]
+    fn a_file_in_a_pipe_has_none_however_slowly_it_is_read() {
+        let mut pipe = Pipe::new(io::empty()).unwrap();
+        assert_eq!(backlog(&mut pipe, 1.0, 0.01), 0.0);
+        assert_eq!(backlog(&mut pipe, 2.0, 100.0), 0.0);
     }
 }

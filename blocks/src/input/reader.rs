@@ -36,6 +36,12 @@ pub trait ReadItems<T>: Send {
     /// Puts the next items at the start of `out`. A live input returns within 100 ms.
     fn read(&mut self, out: &mut [T]) -> Result<Read, InputError>;
 
+    /// How near it is to losing items because they are not read in time: from 0, to 1 when they are lost. `rate` is
+    /// how many make a second. A run does less while this grows, so it is 0 for all that can be kept waiting.
+    fn backlog(&mut self, _rate: f64) -> f64 {
+        0.0
+    }
+
     /// The means to tune it, if it is a radio.
     fn tuner(&self) -> Option<Tuner> {
         None

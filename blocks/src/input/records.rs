@@ -70,4 +70,8 @@ impl<T, F: FnMut(&mut [u8], &mut [T]) + Send> ReadItems<T> for Records<F> {
         self.unread.start += count * self.size;
         Ok(Read::Items(count))
     }
+
+    fn backlog(&mut self, rate: f64) -> f64 {
+        self.source.backlog(rate * self.size as f64)
+    }
 }

@@ -62,6 +62,14 @@ impl Source {
         matches!(self.bytes, Bytes::Piped(_))
     }
 
+    /// See [`ReadItems::backlog`](super::ReadItems::backlog); `rate` is in bytes.
+    pub fn backlog(&mut self, rate: f64) -> f64 {
+        match &mut self.bytes {
+            Bytes::Stored(_) => 0.0,
+            Bytes::Piped(pipe) => pipe.backlog(rate),
+        }
+    }
+
     /// Treats all beyond the next `count` bytes of a file as absent.
     pub fn truncate(&mut self, count: u64) {
         self.remaining = self.remaining.map(|remaining| remaining.min(count));

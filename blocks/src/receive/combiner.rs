@@ -6,7 +6,7 @@ use p25flow_core::{
     stream::{Symbols, Time},
 };
 
-use crate::{runtime::report, stage_block::Backlog};
+use crate::runtime::{Progress, Turn, Work, Workings, readers};
 
 /// Runs that an input may be ahead by before it is made to wait.
 const MOST_WAITING: usize = 64;
@@ -30,9 +30,8 @@ pub struct Combiner {
     inputs: Vec<DefaultCpuReader<Symbols>>,
     #[output]
     output: DefaultCpuWriter<Symbols>,
-    combiner: combiner::Combiner,
-    is_spent: bool,
-    backlog: Backlog<Symbols>,
+    #[input]
+    workings: Workings,
 }
 
 impl Combiner {
@@ -42,51 +41,49 @@ impl Combiner {
         Self {
             inputs: (0..antennas).map(|_| Default::default()).collect(),
             output: Default::default(),
-            combiner: combiner::Combiner::new(antennas, max_delay),
-            is_spent: false,
-            backlog: Backlog::default(),
+            workings: Workings::new(Combining(combiner::Combiner::new(antennas, max_delay)), antennas, &["output"]),
         }
-    }
-
-    /// Reads the inputs that are not far ahead. Returns whether any had something.
-    fn gather(&mut self) -> bool {
-        let mut has_read = false;
-        for (antenna, input) in self.inputs.iter_mut().enumerate() {
-            if self.combiner.runs_waiting(antenna) >= MOST_WAITING {
-                continue;
-            }
-
-            let finished = input.finished();
-            let runs = input.slice();
-            let count = runs.len();
-            if count > 0 {
-                self.combiner.push(antenna, runs);
-                input.consume(count);
-                has_read = true;
-            } else if finished {
-                self.combiner.end(antenna);
-            }
-        }
-        has_read
     }
 }
 
 #[doc(hidden)]
 impl Kernel for Combiner {
     async fn work(&mut self, io: &mut WorkIo, _: &mut MessageOutputs, _: &mut BlockMeta) -> Result<()> {
-        while self.backlog.send(&mut self.output) {
-            if self.is_spent {
-                io.finished = true;
-                break;
+        self.workings.serve(&mut readers(&mut self.inputs), &mut [&mut self.output], io).await
+    }
+}
+
+struct Combining(combiner::Combiner);
+
+impl Work for Combining {
+    type Input = Symbols;
+    type Output = Symbols;
+
+    fn work(&mut self, turn: Turn<Symbols, Symbols>) -> Result<Progress> {
+        let mut has_read = false;
+        for (antenna, input) in turn.inputs.iter_mut().enumerate() {
+            if self.0.runs_waiting(antenna) >= MOST_WAITING {
+                continue;
             }
 
-            let has_read = self.gather();
-            self.is_spent = self.combiner.drain(&mut self.backlog.items);
-            report::output(&self.backlog.items, 0);
-            if !has_read && self.backlog.items.is_empty() {
-                break;
+            let count = input.slice().len();
+            if count > 0 {
+                self.0.push(antenna, input.slice());
+                input.consume(count);
+                has_read = true;
+            } else if input.is_finished() {
+                self.0.end(antenna);
             }
         }
-        Ok(())
+
+        let output = turn.outputs[0].items();
+        let is_spent = self.0.drain(output);
+        turn.reporter.output(output, 0);
+
+        Ok(match has_read || !output.is_empty() {
+            _ if is_spent => Progress::Ended,
+            true => Progress::Busy,
+            false => Progress::Idle,
+        })
     }
 }

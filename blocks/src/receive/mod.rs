@@ -41,7 +41,7 @@ pub use message_parser::MessageParser;
 pub use reed_solomon::ReedSolomon;
 pub use resampler::Resampler;
 pub use sequence_detector::SequenceDetector;
-pub use site::{AntennasChain, CarrierChain, SiteFollower, SystemPlan};
+pub use site::{AntennasChain, AssembledChain, CarrierChain, SiteFollower, SystemPlan};
 pub use slot_deinterleaver::SlotDeinterleaver;
 pub use spur_canceller::SpurCanceller;
 pub use sync_correlator::SyncCorrelator;

@@ -6,7 +6,10 @@ use p25flow_core::{
     stream::{Codeword, Segment, Word},
 };
 
-use crate::stage_block::{Backlog, step};
+use crate::{
+    runtime::{Progress, Queue, Turn, Work, Workings},
+    stage_block::step,
+};
 
 /// Sorts Phase 2 bursts by logical channel, reads their DUID, and cuts them into code words.
 ///
@@ -27,35 +30,44 @@ pub struct SlotDeinterleaver {
     slot0: DefaultCpuWriter<Codeword>,
     #[output]
     slot1: DefaultCpuWriter<Codeword>,
-    stage: phase2::SlotDeinterleaver,
-    words: Vec<Codeword>,
-    backlogs: [Backlog<Codeword>; 2],
-    ended: bool,
+    #[input]
+    workings: Workings,
 }
 
 impl SlotDeinterleaver {
     /// A deinterleaver for carriers that are shared in this way.
     pub fn new(layout: Layout) -> Self {
-        let (input, slot0, slot1, words, backlogs) = Default::default();
-        Self { input, slot0, slot1, stage: phase2::SlotDeinterleaver::new(layout), words, backlogs, ended: false }
+        let (input, slot0, slot1) = Default::default();
+        let sorting = Sorting { stage: phase2::SlotDeinterleaver::new(layout), words: Queue::default() };
+        Self { input, slot0, slot1, workings: Workings::new(sorting, 1, &["slot0", "slot1"]) }
     }
 }
 
 #[doc(hidden)]
 impl Kernel for SlotDeinterleaver {
     async fn work(&mut self, io: &mut WorkIo, _: &mut MessageOutputs, _: &mut BlockMeta) -> Result<()> {
-        while self.backlogs[0].send(&mut self.slot0) & self.backlogs[1].send(&mut self.slot1) {
-            io.finished = self.ended;
-            if self.ended || !step(&mut self.stage, &mut self.input, &mut self.words, &mut Vec::new(), &mut self.ended)
-            {
-                break;
-            }
-            for (slot, backlog) in (0..).zip(&mut self.backlogs) {
-                let belongs = |word: &&Codeword| word.slot.unwrap_or(0) == slot || matches!(word.word, Word::Tick(_));
-                backlog.items.extend(self.words.iter().filter(belongs));
-            }
-            self.words.clear();
+        self.workings.serve(&mut [&mut self.input], &mut [&mut self.slot0, &mut self.slot1], io).await
+    }
+}
+
+struct Sorting {
+    stage: phase2::SlotDeinterleaver,
+    /// Those of both slots.
+    words: Queue<Codeword>,
+}
+
+impl Work for Sorting {
+    type Input = Segment;
+    type Output = Codeword;
+
+    fn work(&mut self, turn: Turn<Segment, Codeword>) -> Result<Progress> {
+        let progress = step(&mut self.stage, &mut turn.inputs[0], &mut self.words, turn.reporter);
+
+        for (slot, output) in (0..).zip(turn.outputs) {
+            let belongs = |word: &&Codeword| word.slot.unwrap_or(0) == slot || matches!(word.word, Word::Tick(_));
+            output.items().extend(self.words.slice().iter().filter(belongs));
         }
-        Ok(())
+        self.words.consume(self.words.slice().len());
+        Ok(progress)
     }
 }

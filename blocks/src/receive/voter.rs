@@ -7,8 +7,8 @@ use p25flow_core::{
 };
 
 use crate::{
-    runtime::report,
-    stage_block::{self, Backlog},
+    runtime::{Progress, Queue, Turn, Work, Workings, readers},
+    stage_block,
 };
 
 /// Gives a call once, however many sites of a network carry it, with each frame from the copy that has it best.
@@ -32,11 +32,8 @@ pub struct Voter {
     inputs: Vec<DefaultCpuReader<Event>>,
     #[output]
     output: DefaultCpuWriter<Event>,
-    stage: calls::Voter,
-    timelines: Vec<Timeline>,
-    live: bool,
-    backlog: Backlog<Event>,
-    ended: bool,
+    #[input]
+    workings: Workings,
 }
 
 /// Puts one of several inputs on the time that they share.
@@ -68,80 +65,83 @@ impl Voter {
     /// Recorded inputs are kept in step with each other. `live` ones are taken as they come, so that one which stops
     /// holds up no other.
     pub fn new(stage: calls::Voter, starts: &[Time], live: bool) -> Self {
+        let timelines = starts.iter().map(|&reached| Timeline { origin: None, reached }).collect();
         Self {
             inputs: starts.iter().map(|_| Default::default()).collect(),
             output: Default::default(),
-            stage,
-            timelines: starts.iter().map(|&reached| Timeline { origin: None, reached }).collect(),
-            live,
-            backlog: Backlog::default(),
-            ended: false,
+            workings: Workings::new(Voting { stage, timelines, live }, starts.len(), &["output"]),
         }
-    }
-
-    /// Returns false if there was nothing to do.
-    fn step(&mut self) -> bool {
-        if let [input] = &mut self.inputs[..] {
-            let Backlog { items, tags, .. } = &mut self.backlog;
-            return stage_block::step(&mut self.stage, input, items, tags, &mut self.ended);
-        }
-
-        let mut unspent: Vec<usize> = (0..self.inputs.len()).collect();
-        unspent.retain(|&index| !self.inputs[index].finished() || !self.inputs[index].slice().is_empty());
-        unspent.sort_by_key(|&index| self.timelines[index].reached);
-        if !self.live {
-            unspent.truncate(1);
-        }
-
-        if unspent.is_empty() {
-            self.stage.finish(&mut self.backlog.items);
-            self.ended = true;
-        } else if !unspent.into_iter().any(|index| self.read(index)) {
-            return false;
-        }
-        report::output(&self.backlog.items, 0);
-        true
-    }
-
-    /// Takes an input's events up to its next tick. Returns whether it had any.
-    fn read(&mut self, index: usize) -> bool {
-        let count = self.inputs.len();
-        if self.live && self.timelines[index].origin.is_none() {
-            let present = self.timelines.iter().map(|timeline| timeline.reached).max();
-            self.timelines[index].reached = present.unwrap_or_default();
-        }
-
-        let mut used = 0;
-        for mut event in self.inputs[index].slice().iter().copied() {
-            used += 1;
-            let is_progress = self.timelines[index].retime(&mut event);
-
-            // A system that has no number left is left out, since it would be taken for another.
-            if let Ok(system) = u8::try_from(usize::from(event.system) * count + index) {
-                event.system = system;
-                self.stage.process(&[event], &mut self.backlog.items);
-            }
-            if is_progress {
-                break;
-            }
-        }
-
-        if used > 0 {
-            self.inputs[index].consume(used);
-        }
-        used > 0
     }
 }
 
 #[doc(hidden)]
 impl Kernel for Voter {
     async fn work(&mut self, io: &mut WorkIo, _: &mut MessageOutputs, _: &mut BlockMeta) -> Result<()> {
-        while self.backlog.send(&mut self.output) {
-            io.finished = self.ended;
-            if self.ended || !self.step() {
+        self.workings.serve(&mut readers(&mut self.inputs), &mut [&mut self.output], io).await
+    }
+}
+
+struct Voting {
+    stage: calls::Voter,
+    /// For each input.
+    timelines: Vec<Timeline>,
+    live: bool,
+}
+
+impl Voting {
+    /// Takes the events of the input with this `index` up to its next tick.
+    fn read(&mut self, index: usize, input: &mut Queue<Event>, output: &mut Vec<Event>) {
+        let count = self.timelines.len();
+        if self.live && self.timelines[index].origin.is_none() {
+            let present = self.timelines.iter().map(|timeline| timeline.reached).max();
+            self.timelines[index].reached = present.unwrap_or_default();
+        }
+
+        let mut used = 0;
+        for mut event in input.slice().iter().copied() {
+            used += 1;
+            let is_progress = self.timelines[index].retime(&mut event);
+
+            // A system that has no number left is left out, since it would be taken for another.
+            if let Ok(system) = u8::try_from(usize::from(event.system) * count + index) {
+                event.system = system;
+                self.stage.process(&[event], output);
+            }
+            if is_progress {
                 break;
             }
         }
-        Ok(())
+        input.consume(used);
+    }
+}
+
+impl Work for Voting {
+    type Input = Event;
+    type Output = Event;
+
+    fn work(&mut self, turn: Turn<Event, Event>) -> Result<Progress> {
+        let Turn { inputs, outputs, reporter, .. } = turn;
+        if let [input] = inputs {
+            return Ok(stage_block::step(&mut self.stage, input, &mut outputs[0], reporter));
+        }
+
+        let mut unspent: Vec<usize> = (0..inputs.len()).filter(|&index| !inputs[index].is_spent()).collect();
+        unspent.sort_by_key(|&index| self.timelines[index].reached);
+        if !self.live {
+            unspent.truncate(1);
+        }
+
+        let output = outputs[0].items();
+        let progress = if unspent.is_empty() {
+            self.stage.finish(output);
+            Progress::Ended
+        } else if let Some(index) = unspent.into_iter().find(|&index| !inputs[index].slice().is_empty()) {
+            self.read(index, &mut inputs[index], output);
+            Progress::Busy
+        } else {
+            Progress::Idle
+        };
+        reporter.output(output, 0);
+        Ok(progress)
     }
 }

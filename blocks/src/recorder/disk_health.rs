@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::runtime::{Fault, Part, PartKind, report};
+use crate::runtime::{Fault, Health, Part, PartKind};
 
 /// With fewer bytes free than this, a busy site fills the disk within minutes.
 const NEARLY_FULL: u64 = 100_000_000;
@@ -17,9 +17,9 @@ pub(super) struct DiskHealth {
 }
 
 impl DiskHealth {
-    /// Adds the folder `root` to the health of the run that is calling.
-    pub(super) fn new(root: &Path) -> Self {
-        let part = report::monitor().health().add(PartKind::Disk, &root.display().to_string());
+    /// Adds the folder `root` to a run's `health`.
+    pub(super) fn new(root: &Path, health: &Health) -> Self {
+        let part = health.add(PartKind::Disk, &root.display().to_string());
         let health = Self { part, root: root.to_owned() };
         health.check_space();
         health

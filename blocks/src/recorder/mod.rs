@@ -31,7 +31,7 @@ pub use record::{CallRecord, FrequencyEntry, SourceEntry};
 use recording::Recording;
 pub use talkgroup_range::TalkgroupRange;
 
-use crate::{StageBlock, runtime::report};
+use crate::{StageBlock, runtime::Reporter};
 
 /// A live input that says it began longer ago than this is a recording in a pipe.
 const OPENING: TimeDelta = TimeDelta::seconds(60);
@@ -60,7 +60,7 @@ impl Recorder {
     /// input began, if it is a recording that says; otherwise calls are timed by the wall clock.
     pub fn new(out: &Path, systems: Vec<Catalogue>, start: Option<DateTime<Utc>>) -> Result<Self> {
         match start {
-            Some(epoch) => Ok(CallWriter::new(Folder::open(out, systems)?, epoch, None).into()),
+            Some(epoch) => Ok(Self::of(Folder::open(out, systems)?, epoch, None)),
             None => Self::live(out, systems, None),
         }
     }
@@ -71,12 +71,18 @@ impl Recorder {
         let epoch = start.unwrap_or_else(Utc::now);
         let is_recent = (Utc::now() - epoch).abs() < OPENING;
         let clock = is_recent.then(|| LiveClock::new(epoch, Now::read()));
-        Ok(CallWriter::new(Folder::open(out, systems)?, epoch, clock).into())
+        Ok(Self::of(Folder::open(out, systems)?, epoch, clock))
+    }
+
+    fn of(folder: Folder, epoch: DateTime<Utc>, clock: Option<LiveClock>) -> Self {
+        let writer = CallWriter::new(folder, epoch, clock);
+        let reporter = writer.reporter.clone();
+        Self::from(writer).reporting(reporter)
     }
 
     /// Its register of radios, which any thread may read while it runs.
     pub fn radios(&self) -> RadioRegister {
-        self.stage().folder.radios().clone()
+        self.inspect(|writer| writer.folder.radios().clone())
     }
 }
 
@@ -97,6 +103,7 @@ pub struct CallWriter {
     open: BTreeMap<ChannelId, Recording>,
     watcher: Watcher,
     keeper: Keeper,
+    reporter: Reporter,
     /// Added with the first event, since a block knows its run only while it runs.
     health: Option<DiskHealth>,
 }
@@ -105,18 +112,27 @@ impl CallWriter {
     fn new(folder: Folder, epoch: DateTime<Utc>, clock: Option<LiveClock>) -> Self {
         let keeper = Keeper::open(folder.root(), folder.radios().clone());
         let watcher = Watcher::new(folder.radios().clone(), folder.catalogues(), clock.is_none().then_some(epoch));
-        Self { folder, epoch, clock, open: BTreeMap::new(), watcher, keeper, health: None }
+        Self {
+            folder,
+            epoch,
+            clock,
+            open: BTreeMap::new(),
+            watcher,
+            keeper,
+            reporter: Reporter::default(),
+            health: None,
+        }
     }
 
     fn health(&mut self) -> &DiskHealth {
-        self.health.get_or_insert_with(|| DiskHealth::new(self.folder.root()))
+        self.health.get_or_insert_with(|| DiskHealth::new(self.folder.root(), self.reporter.monitor().health()))
     }
 
     /// Reception goes on, since the next call may fare better, but the run will end in failure.
     fn warn(&mut self, outcome: Result<()>) {
         if let Err(error) = outcome {
             self.health().failed(&error);
-            report::failure(&error.context("not every call was saved"));
+            self.reporter.failure(&error.context("not every call was saved"));
         }
     }
 
@@ -141,11 +157,11 @@ impl CallWriter {
                     .or_insert_with(|| Recording::new(system, frequency, header.slot, self.epoch));
                 // The tick that ends a call may run ahead of the input, but the call's own times never do.
                 recording.follow(self.clock.as_mut(), call.end.max(call.start) + waited);
-                recording.update(call, catalogue.allows(call))
+                recording.update(call, catalogue.allows(call), self.reporter.is_repeat(call.start))
             }
             Heard::Voice(frame) => self.open.get_mut(&channel).is_none_or(|recording| {
                 recording.follow(self.clock.as_mut(), header.time + waited);
-                if !report::is_repeat(header.time) {
+                if !self.reporter.is_repeat(header.time) {
                     outcome = recording.add_frame(frame, &self.folder);
                 }
                 recording.is_allowed()

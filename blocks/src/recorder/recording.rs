@@ -11,7 +11,6 @@ use super::{
     partial::Partial,
     record::Place,
 };
-use crate::runtime::report;
 
 const FRAME_OCTETS: usize = 2 * Speech::SAMPLES;
 /// Audio goes to disk each second, which is then all that a crash can lose.
@@ -73,10 +72,10 @@ impl Recording {
     }
 
     /// Returns `allowed`.
-    pub(super) fn update(&mut self, call: &Call, allowed: bool) -> bool {
+    pub(super) fn update(&mut self, call: &Call, allowed: bool, is_repeat: bool) -> bool {
         self.call = *call;
         self.allowed = allowed;
-        self.is_repeat = report::is_repeat(call.start);
+        self.is_repeat = is_repeat;
         allowed
     }
 

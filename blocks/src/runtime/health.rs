@@ -26,6 +26,8 @@ pub enum PartKind {
     Disk,
     /// Another program that is given calls or events.
     Feed,
+    /// The computer itself. It is a part once it has fallen behind a radio.
+    Computer,
 }
 
 impl fmt::Display for PartKind {
@@ -35,6 +37,7 @@ impl fmt::Display for PartKind {
             Self::Control => "control channel",
             Self::Disk => "folder",
             Self::Feed => "feed",
+            Self::Computer => "computer",
         })
     }
 }
@@ -226,7 +229,7 @@ impl fmt::Display for Part {
     }
 }
 
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 

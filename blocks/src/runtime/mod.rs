@@ -1,15 +1,18 @@
 //! Running flowgraphs on the calling thread, and watching them run.
 //!
 //! One thread spares the wake-ups that make block frameworks slow, so only large pieces of work go to others.
-//! The blocks also run under FutureSDR's own runtime, without the counts and the orderly stop of a [`Monitor`].
+//! The blocks also run under FutureSDR's own runtime, where [`Monitor::attach`] gives them counts and an orderly stop.
 
+mod buffers;
 mod changes;
 mod health;
+mod load;
+mod merged;
 mod monitor;
-pub(crate) mod report;
+mod reporter;
 mod scheduler;
 mod stepped;
-mod wake;
+mod stopwatch;
 mod wires;
 
 use std::{collections::HashMap, sync::Arc, thread};
@@ -17,9 +20,13 @@ use std::{collections::HashMap, sync::Arc, thread};
 use anyhow::Result;
 use async_executor::Executor;
 use futuresdr::{futures::channel::oneshot, prelude::*, runtime::dev::CpuSample};
+pub(crate) use health::lock;
 pub use health::{Condition, Fault, Health, HealthReport, Part, PartKind, State};
+pub use merged::Assembly;
+pub(crate) use merged::{Item, Progress, Queue, Turn, Work, Workings, readers};
 pub use monitor::{BlockCounts, Monitor, Probe};
 use p25flow_core::stream::Stage;
+pub(crate) use reporter::Reporter;
 pub(crate) use stepped::Stepped;
 pub use wires::{CarrierId, Recent, Watch, Wires};
 
@@ -43,12 +50,12 @@ pub fn run_spread(flowgraph: Flowgraph, monitor: &Monitor, apart: &[Vec<BlockId>
 
             let (sender, ended) = oneshot::channel::<()>();
             senders.push(sender);
-            scope.spawn(move || _ = wake::block_on(executor.run(ended)));
+            scope.spawn(move || _ = Runtime::block_on(executor.run(ended)));
         }
 
         let mut scheduler = scheduler::OneThread::new(monitor.clone(), None);
         scheduler.elsewhere = Arc::new(elsewhere);
-        wake::block_on(scheduler.executor.run(scheduler.runtime().run_async(flowgraph)))
+        Runtime::block_on(scheduler.executor.run(scheduler.runtime().run_async(flowgraph)))
     });
     monitor.verdict(outcome)
 }
@@ -58,9 +65,15 @@ pub fn run_block<S>(block: StageBlock<S>, input: Vec<S::Input>) -> Result<Vec<S:
 where
     S: Stage<Input: CpuSample, Output: CpuSample> + Send + 'static,
 {
-    let mut flowgraph = Flowgraph::new();
-    let (source, (sink, collected)) = (ItemSource::from_items(input), ItemSink::<S::Output>::collect());
-    connect!(flowgraph, source > block > sink);
-    run(flowgraph, &Monitor::default())?;
+    let mut assembly = Assembly::merged();
+    let (sink, collected) = ItemSink::<S::Output>::collect();
+
+    let source = assembly.add_ours("source", ItemSource::from_items(input))?;
+    let block = assembly.add_ours("block", block)?;
+    let sink = assembly.add_ours("sink", sink)?;
+    assembly.connect(source, "output", block, "input")?;
+    assembly.connect(block, "output", sink, "input")?;
+
+    assembly.run(&Monitor::default(), &[])?;
     Ok(collected.take())
 }

@@ -5,18 +5,24 @@ use std::{
     collections::BTreeMap,
     sync::{
         Arc, Mutex, OnceLock,
-        atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
+        atomic::{
+            AtomicBool, AtomicU64,
+            Ordering::{Acquire, Relaxed, Release},
+        },
     },
+    time::Duration,
 };
 
 use anyhow::{Result, anyhow};
-use futuresdr::futures::channel::mpsc::UnboundedReceiver;
+use futuresdr::{futures::channel::mpsc::UnboundedReceiver, runtime::__private::KernelInterface};
 use p25flow_core::stream::{Change, Time};
 
 use super::{
-    Wires,
+    Wires, Workings,
     changes::Changes,
     health::{Health, lock},
+    load::Load,
+    stopwatch,
 };
 
 /// Stops a run, changes its parameters, counts what its blocks do, and lets a [`Probe`] see their output. Clones share all of that.
@@ -29,7 +35,11 @@ struct Shared {
     failure: Mutex<Option<String>>,
     counters: Mutex<BTreeMap<String, Arc<Counters>>>,
     changes: Mutex<BTreeMap<String, Changes>>,
+    changes_made: AtomicU64,
     health: Health,
+    load: Load,
+    /// The process's CPU time when the timing of blocks began.
+    timed_since: OnceLock<Duration>,
     reads: AtomicU64,
     probed: AtomicBool,
     probe: Mutex<Option<Box<dyn Probe>>>,
@@ -43,6 +53,7 @@ struct Shared {
 pub(super) struct Counters {
     pub(super) items: AtomicU64,
     pub(super) corrected_bits: AtomicU64,
+    pub(super) nanoseconds: AtomicU64,
 }
 
 /// What all the blocks of one name have done.
@@ -53,6 +64,8 @@ pub struct BlockCounts {
     pub items: u64,
     /// Bits corrected.
     pub corrected_bits: u64,
+    /// CPU time since [`Monitor::time_blocks`]. A site follower's is without that of its carriers' blocks.
+    pub cpu: Duration,
 }
 
 /// Sees items as blocks give them out. It runs on the receiver's thread, so it must be quick.
@@ -66,6 +79,30 @@ pub trait Probe: Send {
 }
 
 impl Monitor {
+    /// Has `block` report here under `name`, so that it is counted, watched, adjusted and stopped on any runtime.
+    /// [`run`](super::run) does this for every block. It has no effect on a block that is not of this crate.
+    ///
+    /// ```
+    /// use futuresdr::prelude::*;
+    /// use p25flow_blocks::{ItemSink, ItemSource, runtime::Monitor};
+    ///
+    /// let monitor = Monitor::default();
+    /// let mut endless = ItemSource::from_items(std::iter::repeat(0u8));
+    /// monitor.attach("source", &mut endless);
+    /// let sink = ItemSink::new(move |_: &[u8]| Ok(monitor.stop()));
+    ///
+    /// let mut fg = Flowgraph::new();
+    /// connect!(fg, endless > sink);
+    /// futuresdr::runtime::config::set("ctrlport_enable", false);
+    /// Runtime::new().run(fg)?;
+    /// # Ok::<(), anyhow::Error>(())
+    /// ```
+    pub fn attach(&self, name: &str, block: &mut impl KernelInterface) {
+        if let Some(workings) = Workings::within(block) {
+            workings.attach(self, name, None);
+        }
+    }
+
     /// Makes every source end its stream, so that calls are closed and files finished as at the end of a file.
     pub fn stop(&self) {
         self.0.stopping.store(true, Relaxed);
@@ -100,6 +137,12 @@ impl Monitor {
     /// It does not wait, so any thread may call it. A block that refuses the change says so in the log.
     pub fn adjust(&self, block: &str, change: Change) {
         lock(&self.0.changes).entry(block.to_owned()).or_default().send(change);
+        self.0.changes_made.fetch_add(1, Release);
+    }
+
+    /// How many changes there have been, to any block.
+    pub(super) fn changes_made(&self) -> u64 {
+        self.0.changes_made.load(Acquire)
     }
 
     pub(super) fn changes(&self, block: &str) -> UnboundedReceiver<Change> {
@@ -109,6 +152,24 @@ impl Monitor {
     /// The health of the run's radios, control channels, disk and feeds.
     pub fn health(&self) -> &Health {
         &self.0.health
+    }
+
+    pub(crate) fn load(&self) -> &Load {
+        &self.0.load
+    }
+
+    /// From now on, [`counts`](Self::counts) has each block's CPU time. Measuring it costs a few percent.
+    pub fn time_blocks(&self) {
+        self.0.timed_since.get_or_init(stopwatch::of_process);
+    }
+
+    pub(super) fn is_timed(&self) -> bool {
+        self.0.timed_since.get().is_some()
+    }
+
+    /// The CPU time of the whole process since [`time_blocks`](Self::time_blocks), if that has been called.
+    pub fn cpu(&self) -> Option<Duration> {
+        self.0.timed_since.get().map(|&start| stopwatch::of_process().saturating_sub(start))
     }
 
     /// How often the sources have read their inputs, also to no avail. It stands still only if the run does.
@@ -125,6 +186,7 @@ impl Monitor {
         let read = |counters: &Counters| BlockCounts {
             items: counters.items.load(Relaxed),
             corrected_bits: counters.corrected_bits.load(Relaxed),
+            cpu: Duration::from_nanos(counters.nanoseconds.load(Relaxed)),
         };
         lock(&self.0.counters).iter().map(|(name, counters)| (name.clone(), read(counters))).collect()
     }

@@ -18,12 +18,7 @@ use futuresdr::{
     },
 };
 
-use super::{
-    CarrierId, Monitor,
-    report::{self, RunningBlock},
-    wake,
-    wires::Readers,
-};
+use super::{CarrierId, Monitor, Reporter, Workings, reporter::panicked, wires::Readers};
 use crate::set_port::{self, SET};
 
 /// Runs blocks on whichever thread drives its executor.
@@ -37,8 +32,7 @@ pub(super) struct OneThread {
 }
 
 impl OneThread {
-    pub(super) fn new(monitor: Monitor, carrier: Option<CarrierId>) -> Self {
-        let carrier = carrier.map(|carrier| monitor.wires().open_carrier(carrier));
+    pub(super) fn new(monitor: Monitor, carrier: Option<Arc<CarrierId>>) -> Self {
         Self { executor: Arc::default(), elsewhere: Arc::default(), monitor, carrier }
     }
 
@@ -60,47 +54,53 @@ impl OneThread {
     ) -> (BlockId, Box<dyn Block>) {
         let block_id = block.id();
         let name = block.instance_name().unwrap_or(block.type_name()).to_owned();
-        let counters = self.monitor.counters(&name);
-        let running = Arc::new(RunningBlock { counters, name, monitor: self.monitor, carrier: self.carrier });
 
+        // Our blocks report for themselves, and any other is reported on from here.
+        let reporter = Reporter::default();
+        match Workings::behind(block.stream_input(&Workings::port())) {
+            Some(workings) => workings.attach(&self.monitor, &name, self.carrier.as_ref()),
+            None => reporter.attach(&self.monitor, &name, self.carrier.as_ref()),
+        }
+
+        let fail = |cause: &str| self.monitor.fail(&name, cause);
         let set_port = block.message_inputs().contains(&SET).then(|| block.inbox());
         let (sender, messages) = mpsc::channel(2);
-        future::join(run(&mut *block, &running, sender), relay(messages, runtime, &running, set_port)).await;
+
+        let changes = deliver_changes(&reporter, set_port);
+        future::join(run(&mut *block, &reporter, sender, fail), relay(messages, runtime, changes, fail)).await;
         (block_id, block)
     }
 }
 
-async fn run(block: &mut dyn Block, running: &Arc<RunningBlock>, runtime: mpsc::Sender<FlowgraphMessage>) {
+async fn run(block: &mut dyn Block, reporter: &Reporter, runtime: mpsc::Sender<FlowgraphMessage>, fail: impl Fn(&str)) {
     let block_id = block.id();
-    let mut readers = Readers::attach(block, running);
+    let mut readers = Readers::attach(block, reporter);
     let mut run = pin!(AssertUnwindSafe(block.run(runtime.clone())).catch_unwind());
 
-    let mut turn = |context: &mut Context| {
-        let progress = report::as_block(running, || run.as_mut().poll(context));
-        if progress.is_ready() && running.carrier.is_none() {
-            running.monitor.wires().expect_the_end();
+    let turn = |context: &mut Context| {
+        let progress = reporter.timed(|| run.as_mut().poll(context));
+        if progress.is_ready() {
+            reporter.block_has_ended();
         }
-        readers.catch_up(running, progress.is_ready(), context);
+        readers.catch_up(progress.is_ready(), context);
         progress
     };
-    let outcome = poll_fn(|context| wake::deferring(|| turn(context))).await;
-    let Err(panic) = outcome else { return };
+    let Err(panic) = poll_fn(turn).await else { return };
 
-    let cause = panic.downcast_ref::<&str>().copied().or(panic.downcast_ref::<String>().map(String::as_str));
-    running.monitor.fail(&running.name, &format!("the block panicked: {}", cause.unwrap_or("no message")));
+    fail(&panicked(&*panic));
     _ = runtime.send(FlowgraphMessage::BlockError { block_id }).await;
 }
 
-/// Passes a block's `messages` to the runtime, and changes to the block's `set_port`, until the block ends.
+/// Passes a block's `messages` to the runtime, and delivers its `changes`, until the block ends.
 async fn relay(
     messages: mpsc::Receiver<FlowgraphMessage>,
     runtime: mpsc::Sender<FlowgraphMessage>,
-    running: &RunningBlock,
-    set_port: Option<BlockInbox>,
+    changes: impl Future<Output = ()>,
+    fail: impl Fn(&str),
 ) {
     let pass_on = async |message: FlowgraphMessage| {
         if matches!(message, FlowgraphMessage::BlockError { .. }) {
-            running.monitor.fail(&running.name, "the block failed; the log gives its error");
+            fail("the block failed; the log gives its error");
         }
         _ = runtime.send(message).await;
     };
@@ -113,12 +113,14 @@ async fn relay(
             pass_on(message).await;
         }
     };
-    future::select(pin!(deliver_changes(running, set_port)), pin!(pass_all)).await;
+    future::select(pin!(changes), pin!(pass_all)).await;
 }
 
-async fn deliver_changes(running: &RunningBlock, set_port: Option<BlockInbox>) {
-    if let Some(inbox) = set_port {
-        let mut changes = running.monitor.changes(&running.name);
+async fn deliver_changes(reporter: &Reporter, set_port: Option<BlockInbox>) {
+    if let Some(inbox) = set_port
+        && let Some(block) = reporter.block()
+    {
+        let mut changes = block.monitor.changes(&block.name);
         while let Some(change) = changes.next().await {
             _ = inbox.send(BlockMessage::Call { port_id: SET.into(), data: set_port::message(&change) }).await;
         }

@@ -74,6 +74,12 @@ impl Follower {
         &self.carriers.tunings.open
     }
 
+    /// Whether carrier `number` is received for its calls, and not as the control channel or in a search.
+    pub fn is_for_voice(&self, number: u64) -> bool {
+        let is_trusted = self.tunings().get(&number).is_some_and(|tuning| tuning.role == Role::Trusted);
+        is_trusted && !self.control.holds(number)
+    }
+
     /// What the site has said of itself.
     pub(super) fn summary(&self) -> SiteSummary {
         self.site.summary()

@@ -42,7 +42,7 @@ fn add_taking<I: Wire>(setup: &mut Setup, program: Program) -> Result<BlockId> {
 }
 
 fn add<I: Wire, O: Wire>(setup: &mut Setup, program: Program) -> Result<BlockId> {
-    setup.add(CommandBlock::<I, O>::new(program))
+    setup.add_ours(CommandBlock::<I, O>::new(program))
 }
 
 pub(super) fn types() -> Vec<BlockType> {

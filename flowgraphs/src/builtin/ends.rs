@@ -46,7 +46,7 @@ fn open(setup: &mut Setup) -> Result<Input> {
 
 pub(super) fn sources() -> Vec<BlockType> {
     vec![
-        BlockType::new(
+        BlockType::ours(
             "source",
             "IQ from a recording, standard input or a radio; or discriminator audio, as a carrier again.",
             |setup| SampleSource::new(open(setup)?, setup.get("remove_dc")?),
@@ -67,11 +67,11 @@ pub(super) fn sources() -> Vec<BlockType> {
         .slider(0.0..=50.0)
         .bounded("ppm", 0.0, -1000.0..=1000.0, "How fast the radio's oscillator runs, in parts in a million.")
         .parameter("remove_dc", true, "Take out the spike at the centre of the band."),
-        BlockType::new("dibit_source", "Symbols from a .bits or .bin file.", |setup| DibitSource::new(open(setup)?))
+        BlockType::ours("dibit_source", "Symbols from a .bits or .bin file.", |setup| DibitSource::new(open(setup)?))
             .output::<Symbols>("output")
             .required::<PathBuf>("path", "The file.")
             .access(Access::Read),
-        BlockType::new("voice_source", "Voice frames from a .mbe, .imb or .amb file.", |setup| {
+        BlockType::ours("voice_source", "Voice frames from a .mbe, .imb or .amb file.", |setup| {
             VoiceSource::new(open(setup)?)
         })
         .output::<Event>("output")
@@ -110,14 +110,14 @@ pub(super) fn sinks() -> Vec<BlockType> {
             "private_calls",
             "Whether calls to one radio are recorded; if left out, unless `allow` is set.",
         ),
-        BlockType::new("events", "Hands events to the program, which prints them.", |setup| {
+        BlockType::ours("events", "Hands events to the program, which prints them.", |setup| {
             let listener = setup.context.listener.clone();
             Ok(EventSink::new(move |events: &[Event]| {
                 listener.as_ref().map_or(Ok(()), |listener| listener.hear(events))
             }))
         })
         .input::<Event>("input"),
-        BlockType::new("sample_sink", "Writes samples to a recording, in which full scale is 1.", |setup| {
+        BlockType::ours("sample_sink", "Writes samples to a recording, in which full scale is 1.", |setup| {
             let writer = SampleWriter::create(setup.get::<PathBuf>("path")?, setup.rate()?, setup.stream.center)?;
             Ok(SampleSink::new(writer.with_gain(setup.get("gain")?)))
         })

@@ -104,7 +104,7 @@ pub(super) fn types() -> Vec<BlockType> {
             |_| Ok(SequenceDetector::new()),
         ),
         with_inputs::<Symbols>(
-            BlockType::new("combiner", "Lines up several antennas' symbols, and adds their likelihoods.", |setup| {
+            BlockType::ours("combiner", "Lines up several antennas' symbols, and adds their likelihoods.", |setup| {
                 Ok(Combiner::new(setup.get("inputs")?, Time::from_seconds(setup.get("max_delay")?)))
             }),
             2,
@@ -121,7 +121,7 @@ pub(super) fn types() -> Vec<BlockType> {
             Ok(Descrambler::new(setup.optional("identity")?))
         })
         .optional::<Identity>("identity", "The seed, as `WACN:SYSTEM:NAC` in hex."),
-        BlockType::new(
+        BlockType::ours(
             "slot_deinterleaver",
             "Sorts Phase 2 bursts by logical channel and cuts them into code words.",
             |setup| Ok(SlotDeinterleaver::new(setup.get("layout")?)),
@@ -131,7 +131,7 @@ pub(super) fn types() -> Vec<BlockType> {
         .output::<Codeword>("slot1")
         .parameter("layout", Layout::Bursts, LAYOUT),
         with_inputs::<Codeword>(
-            BlockType::new("merge", "Joins streams of code words that come from one sync correlator.", |setup| {
+            BlockType::ours("merge", "Joins streams of code words that come from one sync correlator.", |setup| {
                 Ok(Merge::new(setup.get("inputs")?))
             }),
             2,

@@ -3,12 +3,10 @@
 use std::path::PathBuf;
 
 use anyhow::{Context as _, Result};
-use futuresdr::{
-    num_complex::Complex32,
-    runtime::{BlockId, Flowgraph},
-};
+use futuresdr::{num_complex::Complex32, runtime::BlockId};
 use p25flow_blocks::{
-    AntennasChain, CarrierChain, Channelizer, SiteFollower, SystemPlan,
+    AssembledChain, Channelizer, SiteFollower, SystemPlan,
+    runtime::Assembly,
     text::{logged, read_band_plans, read_channels},
 };
 use p25flow_core::{
@@ -51,7 +49,7 @@ impl CarrierReceiver {
     /// Returns the blocks that take each antenna's samples, and the one that gives the events.
     fn build(
         &self,
-        flowgraph: &mut Flowgraph,
+        assembly: &mut Assembly,
         antennas: usize,
         rate: f64,
         identity: Option<Identity>,
@@ -80,22 +78,17 @@ impl CarrierReceiver {
         }
 
         let stream = StreamInfo { rate: Some(rate), ..StreamInfo::default() };
-        let built = graph.build(&self.registry, &mut Context::default(), stream, flowgraph)?;
+        let built = graph.assemble(&self.registry, &mut Context::default(), stream, assembly)?;
         let firsts = (0..antennas).map(|antenna| built.block(&name_for(first, antenna))).collect::<Result<_>>()?;
         Ok((firsts, built.block(&self.last)?))
     }
 
-    fn chain(self) -> CarrierChain {
-        Box::new(move |flowgraph, rate, identity| {
-            let (firsts, last) = self.build(flowgraph, 1, rate, identity)?;
-            Ok((firsts[0], last))
-        })
+    fn chain(self) -> AssembledChain {
+        Box::new(move |assembly, antennas, rate, identity| self.build(assembly, antennas, rate, identity))
     }
 
-    /// `None` if this receiver has no place for a combiner.
-    fn antennas_chain(self) -> Option<AntennasChain> {
-        self.graph.clone().combine_antennas(2).ok()?;
-        Some(Box::new(move |flowgraph, antennas, rate, identity| self.build(flowgraph, antennas, rate, identity)))
+    fn has_place_for_a_combiner(&self) -> bool {
+        self.graph.clone().combine_antennas(2).is_ok()
     }
 }
 
@@ -137,18 +130,18 @@ fn site_follower(setup: &mut Setup) -> Result<SiteFollower> {
     if follower.parameters.contains_key("receiver") || !follower.for_carriers.is_empty() {
         // Some mistakes show only when a block is made, and the first carrier may be long in coming.
         let rate = SpectrumHistory::new(bands[0].rate(), Time::from_millis(100))?.channel_rate();
-        chain(&mut Flowgraph::new(), rate, None)?;
+        chain(&mut Assembly::merged(), 1, rate, None)?;
     }
 
     let live = setup.upstream.iter().any(|stream| stream.live);
     let catalogues = setup.context.catalogues.clone().unwrap_or_default();
-    let mut block = SiteFollower::new(&bands, &systems, chain, live)?.with_tuners(tuners).with_catalogues(&catalogues);
-    if setup.get("combine")?
-        && let Some(chain) = receiver.antennas_chain()
-    {
-        block = block.with_antennas(chain);
+    let mut block =
+        SiteFollower::assembling(&bands, &systems, chain, live)?.with_tuners(tuners).with_catalogues(&catalogues);
+    if setup.get("combine")? && receiver.has_place_for_a_combiner() {
+        block = block.assembling_antennas(receiver.chain());
     }
-    block.with_threads(threads::count(setup)?)
+    block = block.with_threads(threads::count(setup)?)?;
+    Ok(if setup.get::<usize>("threads")? == 0 { block.sparing_threads() } else { block })
 }
 
 pub(super) fn types() -> Vec<BlockType> {
@@ -157,7 +150,7 @@ pub(super) fn types() -> Vec<BlockType> {
         BlockType::stage("channelizer", "Turns a band into overlapping spectra, for a site follower.", |setup| {
             Ok(Channelizer::new(setup.rate()?)?)
         }),
-        with_inputs::<Complex32>(BlockType::new(SITE_FOLLOWER, about, site_follower), 1)
+        with_inputs::<Complex32>(BlockType::ours(SITE_FOLLOWER, about, site_follower), 1)
             .output::<Event>("output")
             .parameter(
                 "control",
@@ -174,6 +167,6 @@ pub(super) fn types() -> Vec<BlockType> {
                 "The flowgraph file to run on each carrier: all of one with ports, or else from `resampler` to `parser`.",
             ).access(Access::Read)
             .parameter("combine", true, "Hear a carrier through every radio with a set centre that covers it.")
-            .bounded("threads", 0, 0..=256, "Threads for its radios and carriers; 0 is one for each core."),
+            .bounded("threads", 0, 0..=256, "Threads for its radios and carriers; 0 is one for each core, as far as the site needs them."),
     ]
 }

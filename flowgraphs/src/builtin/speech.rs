@@ -61,7 +61,7 @@ fn speech_encoder(setup: &mut Setup) -> Result<SpeechEncoder> {
 
 pub(super) fn types() -> Vec<BlockType> {
     vec![
-        BlockType::new("phrases", "A call in which two units take turns at four synthetic phrases.", phrases)
+        BlockType::ours("phrases", "A call in which two units take turns at four synthetic phrases.", phrases)
             .output::<Event>("output")
             .parameter("slots", Vec::<u8>::new(), "The Phase 2 slots that each carry a call; none for Phase 1.")
             .bounded("talkgroup", 101u16, 1..=65_000, "The first call's talkgroup.")
@@ -69,7 +69,7 @@ pub(super) fn types() -> Vec<BlockType> {
             .optional::<PathBuf>("speech", "A WAV or FLAC file, which each call says once in place of its turns.")
             .access(Access::Read)
             .parameter("encrypted", false, "Mark the calls as encrypted."),
-        BlockType::new("sound_source", "Sound from a WAV or FLAC file, as 8 kHz mono.", sound_source)
+        BlockType::ours("sound_source", "Sound from a WAV or FLAC file, as 8 kHz mono.", sound_source)
             .output::<f32>("output")
             .required::<PathBuf>("path", "The file, of any rate, sample format and number of channels.")
             .access(Access::Read),

@@ -31,7 +31,7 @@ fn tap<T: Wire>(setup: &mut Setup) -> Result<BlockId> {
     let (mut info, stream) = (TapInfo::default(), setup.stream);
     (info.rate, info.center, info.start_ms) =
         (stream.rate, stream.center, stream.start.map(|start| start.timestamp_millis()));
-    setup.add(ItemSink::<T>::tap(&setup.get::<PathBuf>("path")?, info)?)
+    setup.add_ours(ItemSink::<T>::tap(&setup.get::<PathBuf>("path")?, info)?)
 }
 
 fn replay<T: Wire>(setup: &mut Setup) -> Result<BlockId> {
@@ -39,22 +39,22 @@ fn replay<T: Wire>(setup: &mut Setup) -> Result<BlockId> {
     let stream = &mut setup.stream;
     (stream.rate, stream.center, stream.start) =
         (info.rate, info.center, info.start_ms.and_then(DateTime::from_timestamp_millis));
-    setup.add(source)
+    setup.add_ours(source)
 }
 
 fn null_sink<T: Wire>(setup: &mut Setup) -> Result<BlockId> {
-    setup.add(ItemSink::new(|_: &[T]| Ok(())))
+    setup.add_ours(ItemSink::new(|_: &[T]| Ok(())))
 }
 
 #[cfg(feature = "zeromq")]
 fn zeromq<T: Wire>(setup: &mut Setup, sending: bool) -> Result<BlockId> {
     let (address, broadcast) = (setup.get::<String>("address")?, setup.get::<Sockets>("sockets")? == Sockets::PubSub);
     if sending {
-        return setup.add(ItemSink::<T>::zeromq(&address, broadcast)?);
+        return setup.add_ours(ItemSink::<T>::zeromq(&address, broadcast)?);
     }
     let [rate, center] = ["rate", "center"].map(|name| setup.optional::<Hertz>(name));
     (setup.stream.rate, setup.stream.center) = (rate?.map(|hertz| hertz.0), center?.map(|hertz| hertz.0));
-    setup.add(ItemSource::<T>::zeromq(&address, broadcast)?)
+    setup.add_ours(ItemSource::<T>::zeromq(&address, broadcast)?)
 }
 
 #[cfg(not(feature = "zeromq"))]

@@ -29,7 +29,7 @@ fn voter(setup: &mut Setup) -> Result<Voter> {
 pub(super) fn types() -> Vec<BlockType> {
     let about = "Gives a call once, however many sites of a network carry it, with each frame from the best copy.";
     vec![
-        with_inputs::<Event>(BlockType::new("voter", about, voter), 1)
+        with_inputs::<Event>(BlockType::ours("voter", about, voter), 1)
             .output::<Event>("output")
             .parameter(
                 "networks",

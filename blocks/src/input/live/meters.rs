@@ -7,7 +7,7 @@ use futuresdr::num_complex::Complex32;
 /// How often the meters are read.
 const PERIOD: Duration = Duration::from_secs(1);
 /// No radio's clock runs this much faster than ours.
-pub(super) const FASTEST_CLOCK: f64 = 1.01;
+pub(in crate::input) const FASTEST_CLOCK: f64 = 1.01;
 /// How much slower than ours a radio's clock may run: a poor crystal, and our own being slewed, with room to spare.
 const DRIFT: f64 = 1e-3;
 /// While samples are being lost, a tenth of the link's jitter shows that it goes on.

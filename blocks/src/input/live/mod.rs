@@ -17,6 +17,8 @@ mod supervisor;
 
 use chrono::Utc;
 pub use discovery::devices;
+pub(super) use meters::FASTEST_CLOCK;
+pub(super) use session::QUEUE_SECONDS;
 
 use self::{link::Tuning, supervisor::Supervisor};
 use super::{Description, Hints, Input, Reader, description::RateLimits, error::Fault};

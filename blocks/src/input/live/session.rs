@@ -20,7 +20,8 @@ use crate::input::{Notice, Tuner};
 
 /// Samples in one read from a radio.
 const BATCH: usize = 1 << 15;
-const QUEUE_SECONDS: f64 = 2.0;
+/// How far reception may fall behind before samples are lost.
+pub(in crate::input) const QUEUE_SECONDS: f64 = 2.0;
 /// 64 MiB.
 const LONGEST_QUEUE: usize = 1 << 23;
 
@@ -38,6 +39,8 @@ struct Queue {
     taken: u64,
     /// Each is due once so many samples have been taken.
     notices: VecDeque<(u64, Notice)>,
+    /// Seconds by which the samples run ahead of the clock.
+    lead: f64,
     overruns: Overruns,
     /// Those that have not been collected.
     faults: Faults,
@@ -141,6 +144,12 @@ impl Session {
         self.shared.lock().samples.len()
     }
 
+    /// The share of the queue that is taken by samples which are overdue.
+    pub fn fullness(&self, rate: f64) -> f64 {
+        let queue = self.shared.lock();
+        (queue.samples.len() as f64 - queue.lead * rate).max(0.0) / capacity(rate) as f64
+    }
+
     /// Adds the overruns since the last call to `total`.
     pub fn collect_overruns(&self, total: &mut Overruns) {
         let new = std::mem::take(&mut self.shared.lock().overruns);
@@ -165,8 +174,12 @@ impl Drop for Session {
     }
 }
 
+fn capacity(rate: f64) -> usize {
+    ((rate * QUEUE_SECONDS) as usize).clamp(BATCH, LONGEST_QUEUE)
+}
+
 fn pump(link: &mut dyn Link, shared: &Shared, rate: f64, mut retuning: Retuning) -> Result<(), String> {
-    let capacity = ((rate * QUEUE_SECONDS) as usize).clamp(BATCH, LONGEST_QUEUE);
+    let capacity = capacity(rate);
     let mut batch = vec![Complex32::default(); BATCH];
     let oversampling = link.oversampling();
     let mut decimator = (oversampling > 1).then(|| Decimator::new(oversampling));
@@ -207,6 +220,7 @@ fn pump(link: &mut dyn Link, shared: &Shared, rate: f64, mut retuning: Retuning)
             return Ok(());
         }
 
+        queue.lead = lead.as_secs_f64();
         let is_dropped = overflow || is_full(&queue);
         if let Some((place, tuned)) = arrival {
             queue.add_notice(if is_dropped { 0 } else { place }, tuned);

@@ -216,6 +216,10 @@ impl ReadItems<Complex32> for Supervisor {
         Ok(Read::Notice(Notice::Lost { cause }))
     }
 
+    fn backlog(&mut self, _: f64) -> f64 {
+        if let State::Receiving(session) = &self.state { session.fullness(self.rate) } else { 0.0 }
+    }
+
     fn tuner(&self) -> Option<Tuner> {
         Some(self.tuner.clone())
     }

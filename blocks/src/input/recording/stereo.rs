@@ -150,6 +150,10 @@ impl ReadItems<Complex32> for Preview {
             self.failure.take().map_or_else(|| self.rest.read(out), Err)
         }
     }
+
+    fn backlog(&mut self, rate: f64) -> f64 {
+        self.rest.backlog(rate)
+    }
 }
 
 struct OneChannel {

@@ -13,6 +13,8 @@ use p25flow_core::{
     stream::{Identity, Time},
 };
 
+use super::AssembledChain;
+
 /// How often two bands' carriers are compared, over how many spectra, and how many of them.
 const COMPARISON: Time = Time::from_millis(500);
 const COMPARED_SPECTRA: usize = 16;
@@ -31,7 +33,7 @@ pub type AntennasChain =
 
 /// The radios with set centres whose bands overlap.
 pub(super) struct Antennas {
-    pub(super) chain: AntennasChain,
+    pub(super) chain: AssembledChain,
     /// By a carrier's own band, and the other.
     overlaps: Overlaps,
     next_comparison: Vec<Time>,
@@ -42,7 +44,7 @@ pub(super) struct Antennas {
 pub(super) struct Overlaps(BTreeMap<(usize, usize), Overlap>);
 
 impl Antennas {
-    pub(super) fn new(bands: &[Band], histories: &[SpectrumHistory], chain: AntennasChain, live: bool) -> Self {
+    pub(super) fn new(bands: &[Band], histories: &[SpectrumHistory], chain: AssembledChain, live: bool) -> Self {
         let fixed = || (0..bands.len()).filter(|&band| !bands[band].is_tunable());
 
         let mut overlaps = Overlaps::default();

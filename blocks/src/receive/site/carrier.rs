@@ -9,16 +9,23 @@ use p25flow_core::{
 };
 
 use super::antennas::{Antenna, Antennas, Overlaps};
-use crate::runtime::Stepped;
+use crate::runtime::{Assembly, Queue, Reporter, Stepped};
 
 /// Builds the receiver of one carrier into a flowgraph, given the sample rate and, if known, the scrambler's seed.
 /// Returns the block whose `input` takes the samples and the block whose `output` gives the events.
 pub type CarrierChain = Box<dyn Fn(&mut Flowgraph, f64, Option<Identity>) -> Result<(BlockId, BlockId)> + Send>;
 
+/// As an [`AntennasChain`](super::AntennasChain), into an [`Assembly`]. It is no part of the public interface.
+#[doc(hidden)]
+pub type AssembledChain =
+    Box<dyn Fn(&mut Assembly, usize, f64, Option<Identity>) -> Result<(Vec<BlockId>, BlockId)> + Send>;
+
 /// The ways to make a carrier's receiver.
 pub(super) struct Receivers {
-    pub(super) chain: CarrierChain,
+    pub(super) chain: AssembledChain,
     pub(super) antennas: Option<Antennas>,
+    /// The site follower's.
+    pub(super) reporter: Reporter,
 }
 
 pub(super) struct Carrier {
@@ -44,22 +51,21 @@ impl Carrier {
         let antennas = receivers.antennas.as_ref();
         let further = antennas.map_or(Vec::new(), |antennas| antennas.open(band, offset, extractor.start(), histories));
 
-        let chain = Stepped::start(system, frequency, |flowgraph| match antennas {
-            Some(antennas) if !further.is_empty() => (antennas.chain)(flowgraph, 1 + further.len(), rate, identity),
-            _ => (receivers.chain)(flowgraph, rate, identity).map(|(first, last)| (vec![first], last)),
-        })?;
+        let chain = antennas.filter(|_| !further.is_empty()).map_or(&receivers.chain, |antennas| &antennas.chain);
+        let build = |assembly: &mut Assembly| chain(assembly, 1 + further.len(), rate, identity);
+        let chain = Stepped::start(&receivers.reporter, system, frequency, &build)?;
         Ok(Self { band, extractor, given: 0, further, chain })
     }
 
     /// Receives up to the present of its band.
-    pub(super) fn catch_up(&mut self, histories: &[SpectrumHistory], overlaps: &Overlaps) -> Result<Vec<Event>> {
-        let mut samples = Vec::new();
-        self.extractor.read(&histories[self.band], &mut samples);
-        self.given += samples.len();
+    pub(super) fn catch_up(&mut self, histories: &[SpectrumHistory], overlaps: &Overlaps) -> Result<Queue<Event>> {
+        let mut samples = Queue::default();
+        self.extractor.read(&histories[self.band], samples.items());
+        self.given += samples.slice().len();
 
         let mut batches = vec![samples];
         for antenna in &mut self.further {
-            batches.push(antenna.read(histories, overlaps, self.given));
+            batches.push(antenna.read(histories, overlaps, self.given).into());
         }
 
         let events = self.chain.step(batches)?;
@@ -67,14 +73,14 @@ impl Carrier {
     }
 
     /// The events that were still held.
-    pub(super) fn finish(self) -> Vec<Event> {
+    pub(super) fn finish(self) -> Queue<Event> {
         timed_from(self.extractor.start(), self.chain.finish())
     }
 }
 
 /// A carrier counts time from its own `start`, and everything else from the band's.
-fn timed_from(start: Time, mut events: Vec<Event>) -> Vec<Event> {
-    for event in &mut events {
+fn timed_from(start: Time, mut events: Queue<Event>) -> Queue<Event> {
+    for event in events.items() {
         event.time += start;
     }
     events

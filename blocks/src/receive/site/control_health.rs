@@ -2,7 +2,7 @@
 
 use p25flow_core::site::{Advice, ControlState, Follower};
 
-use crate::runtime::{Fault, Part, PartKind, report};
+use crate::runtime::{Fault, Health, Part, PartKind};
 
 const RECEPTION: &str = "reception";
 
@@ -19,8 +19,8 @@ impl ControlHealth {
     }
 
     /// Passes on the advice that `follower` has gathered.
-    pub(super) fn review(&mut self, follower: &mut Follower) {
-        let part = self.part.get_or_insert_with(|| report::monitor().health().add(PartKind::Control, &self.name));
+    pub(super) fn review(&mut self, follower: &mut Follower, health: &Health) {
+        let part = self.part.get_or_insert_with(|| health.add(PartKind::Control, &self.name));
 
         for advice in follower.advice() {
             match advice {

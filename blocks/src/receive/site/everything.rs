@@ -9,6 +9,7 @@ use p25flow_core::{
 };
 
 use super::{found::Found, watcher::Watcher};
+use crate::runtime::Health;
 
 pub(super) struct Everything {
     scout: Scout,
@@ -55,7 +56,7 @@ impl Watcher for Everything {
         self.scout.close(number, now, output);
     }
 
-    fn review(&mut self) {
+    fn review(&mut self, _: &Health) {
         if self.scout.is_full() && !self.has_warned {
             self.has_warned = true;
             tracing::warn!(

@@ -9,6 +9,7 @@ use p25flow_core::{
 };
 
 use super::watcher::Watcher;
+use crate::runtime::Health;
 
 pub(super) struct Found(pub(super) FoundSite);
 
@@ -50,7 +51,7 @@ impl Watcher for Found {
         self.0.follower_mut().finish(now, output);
     }
 
-    fn review(&mut self) {
+    fn review(&mut self, _: &Health) {
         for advice in self.0.follower_mut().advice() {
             match advice {
                 // Nobody asked for this site, so it is no fault if it goes.

@@ -5,7 +5,7 @@ use futuresdr::runtime::dev::prelude::*;
 use p25flow_core::{dsp::SpectrumHistory, stream::Time};
 
 use super::steering::Arrival;
-use crate::source::CENTER_TAG;
+use crate::{runtime::Queue, source::CENTER_TAG};
 
 /// Carriers are run, and grants acted on, this often.
 const STEP: Time = Time::from_millis(100);
@@ -34,9 +34,8 @@ impl Intake {
     }
 
     /// Reads from `input` up to the next step.
-    pub(super) fn fill(&mut self, input: &mut DefaultCpuReader<Complex32>) {
-        let finished = input.finished();
-        let (mut bins, tags) = input.slice_with_tags();
+    pub(super) fn fill(&mut self, input: &mut Queue<Complex32>) {
+        let (mut bins, tags) = (input.slice(), input.tags());
         let available = bins.len();
 
         while self.fresh.now() < self.due && !bins.is_empty() {
@@ -50,11 +49,8 @@ impl Intake {
             }
         }
 
-        let used = available - bins.len();
-        if used > 0 {
-            input.consume(used);
-        }
-        self.has_ended = finished && self.fresh.now() < self.due;
+        input.consume(available - bins.len());
+        self.has_ended = input.is_finished() && self.fresh.now() < self.due;
     }
 
     pub(super) fn is_ready(&self) -> bool {

@@ -10,13 +10,15 @@ mod found;
 mod intake;
 mod phase_watch;
 mod plan;
+mod rationing;
 mod site_follower;
 mod steering;
+mod system;
 mod systems;
 mod trunked;
 mod watcher;
 
 pub use antennas::AntennasChain;
-pub use carrier::CarrierChain;
+pub use carrier::{AssembledChain, CarrierChain};
 pub use plan::SystemPlan;
 pub use site_follower::SiteFollower;

@@ -1,20 +1,17 @@
 //! Noticing that a site grants calls in a phase which the carriers' receiver cannot hear.
 
 use anyhow::Result;
-use futuresdr::runtime::{BlockId, Flowgraph};
 use p25flow_core::{
     dsp::Modulator,
     stream::{Event, Heard, Identity, Modulation, Phase, Time},
     transmit::{conversation, signal},
 };
 
-use crate::runtime::Stepped;
+use super::AssembledChain;
+use crate::runtime::{Queue, Stepped};
 
 /// How long after a phase's first grant its voice is awaited.
 const PATIENCE: Time = Time::from_millis(3000);
-
-/// Builds a receiver into a flowgraph, given the sample rate and the scrambler's seed.
-type Chain<'a> = &'a dyn Fn(&mut Flowgraph, f64, Option<Identity>) -> Result<(BlockId, BlockId)>;
 
 /// Judges a receiver by what it hears, and never by what its blocks are called.
 ///
@@ -52,7 +49,7 @@ impl PhaseWatch {
     }
 
     /// Warns of each phase that is overdue, or still unheard when the input `has_ended`, if `chain` is at fault.
-    pub(super) fn review(&mut self, now: Time, has_ended: bool, chain: Chain, identity: Identity) {
+    pub(super) fn review(&mut self, now: Time, has_ended: bool, chain: &AssembledChain, identity: Identity) {
         let trials: [(Phase, &[Modulation]); 2] =
             [(Phase::One, &[Modulation::C4fm, Modulation::Lsm]), (Phase::Two, &[Modulation::HDqpsk])];
 
@@ -75,15 +72,11 @@ impl PhaseWatch {
 }
 
 /// Whether `chain` finds voice in a clean call.
-fn hears(chain: Chain, modulation: Modulation, identity: Identity) -> Result<bool> {
+fn hears(chain: &AssembledChain, modulation: Modulation, identity: Identity) -> Result<bool> {
     let slot = (modulation.phase() == Phase::Two).then_some(0);
     let samples = signal(conversation(1, false, slot, 0, 1), modulation, identity);
 
-    let mut receiver = Stepped::unwatched(|flowgraph| {
-        let (first, last) = chain(flowgraph, Modulator::RATE.into(), Some(identity))?;
-        Ok((vec![first], last))
-    })?;
-    let mut events = receiver.step(vec![samples])?;
-    events.extend(receiver.finish());
-    Ok(events.iter().any(|event| matches!(event.heard, Heard::Voice(_))))
+    let mut receiver = Stepped::unwatched(&|assembly| chain(assembly, 1, Modulator::RATE.into(), Some(identity)))?;
+    let events = [receiver.step(vec![samples.into()])?, receiver.finish()];
+    Ok(events.iter().flat_map(Queue::slice).any(|event| matches!(event.heard, Heard::Voice(_))))
 }

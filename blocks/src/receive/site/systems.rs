@@ -1,6 +1,6 @@
 //! One step of every system that is followed.
 
-use std::collections::{BTreeMap, btree_map::Entry};
+use std::collections::BTreeSet;
 
 use anyhow::Result;
 use p25flow_core::{
@@ -12,17 +12,18 @@ use p25flow_core::{
 use rayon::prelude::*;
 
 use super::{
-    antennas::{Antennas, AntennasChain, Overlaps},
-    carrier::{Carrier, CarrierChain, Receivers},
+    antennas::{Antennas, Overlaps},
+    carrier::{AssembledChain, Carrier, Receivers},
     conventional::Conventional,
     everything::Everything,
     phase_watch::PhaseWatch,
     plan::SystemPlan,
+    rationing,
     steering::{self, Arrival, Steering},
+    system::System,
     trunked::Trunked,
-    watcher::Watcher,
 };
-use crate::{input::Tuner, recorder::Catalogue};
+use crate::{input::Tuner, recorder::Catalogue, runtime::Reporter};
 
 /// How much of the band is kept, so that a carrier can be received from before its grant.
 const HISTORY: Time = Time::from_millis(1700);
@@ -43,14 +44,6 @@ pub(super) struct Systems {
     identity: Identity,
 }
 
-struct System {
-    watcher: Box<dyn Watcher>,
-    /// By the watcher's numbers.
-    carriers: BTreeMap<u64, Carrier>,
-    /// Carriers with lower numbers have had their turn in this step.
-    next_turn: u64,
-}
-
 /// One carrier's turn in a step.
 struct Turn<'a> {
     system: usize,
@@ -59,7 +52,7 @@ struct Turn<'a> {
 }
 
 impl Systems {
-    pub(super) fn new(bands: &[Band], plans: &[SystemPlan], chain: CarrierChain) -> Result<Self> {
+    pub(super) fn new(bands: &[Band], plans: &[SystemPlan], chain: AssembledChain, reporter: Reporter) -> Result<Self> {
         let mut histories = Vec::new();
         for band in bands {
             histories.push(SpectrumHistory::new(band.rate(), HISTORY)?);
@@ -85,7 +78,7 @@ impl Systems {
             systems,
             steering: Steering::new(bands),
             bands: bands.to_vec(),
-            receivers: Receivers { chain, antennas: None },
+            receivers: Receivers { chain, antennas: None, reporter },
             phases: PhaseWatch::default(),
             found_follow_data: plans.iter().any(|plan| plan.everything && plan.data),
             identity: SiteLayout::default().identity,
@@ -96,7 +89,7 @@ impl Systems {
         self.steering.set_tuners(tuners);
     }
 
-    pub(super) fn set_antennas(&mut self, chain: AntennasChain, live: bool) {
+    pub(super) fn set_antennas(&mut self, chain: AssembledChain, live: bool) {
         self.receivers.antennas = Some(Antennas::new(&self.bands, &self.histories, chain, live));
     }
 
@@ -123,6 +116,9 @@ impl Systems {
 
     /// Receives what `band` has gained. The events are the same on any number of threads.
     pub(super) fn step(&mut self, band: usize, output: &mut Vec<Event>) -> Result<()> {
+        let monitor = self.receivers.reporter.monitor();
+        let share = monitor.load().allowance().calls;
+
         self.share_census();
         if let Some(antennas) = &mut self.receivers.antennas {
             antennas.advance(band, &self.histories);
@@ -140,7 +136,7 @@ impl Systems {
         self.systems.extend(found.into_iter().map(System::new));
 
         // One carrier can bring the grant of another, which then catches up within the same step.
-        while self.run_carriers(band, output)? {}
+        while self.run_carriers(band, share, output)? {}
 
         let now = self.histories[band].now();
         let all_ended = self.ended.iter().all(|&ended| ended);
@@ -149,7 +145,7 @@ impl Systems {
             if all_ended {
                 system.watcher.finish(now, output);
             }
-            system.watcher.review();
+            system.watcher.review(monitor.health());
         }
         self.drop_gone(output);
         self.steering.steer(band, now, followers(&mut self.systems), output);
@@ -176,29 +172,44 @@ impl Systems {
         }
     }
 
-    /// Runs the carriers of `band` that have not had their turn. Returns whether there were any.
-    fn run_carriers(&mut self, band: usize, output: &mut Vec<Event>) -> Result<bool> {
+    /// For each system, the carriers that rest if only a `share` of them all can be received.
+    fn ration(&mut self, share: f64) -> Vec<BTreeSet<u64>> {
+        let mut to_rest = vec![BTreeSet::new(); self.systems.len()];
+        if share < 1.0 {
+            let applicants = self.systems.iter_mut().enumerate().flat_map(|(index, system)| system.applicants(index));
+            for applicant in rationing::to_rest(applicants.collect(), share) {
+                to_rest[applicant.system].insert(applicant.number);
+            }
+        }
+        to_rest
+    }
+
+    /// Runs a `share` of the carriers of `band` that have not had their turn. Returns whether there were any.
+    fn run_carriers(&mut self, band: usize, share: f64, output: &mut Vec<Event>) -> Result<bool> {
+        let to_rest = self.ration(share);
         let histories = &self.histories;
+        let site = &self.receivers.reporter;
         let no_overlaps = Overlaps::default();
         let overlaps = self.receivers.antennas.as_ref().map_or(&no_overlaps, Antennas::overlaps);
 
         let mut turns = Vec::new();
-        for (index, system) in self.systems.iter_mut().enumerate() {
-            for (number, carrier) in system.due_carriers(index as u8, band, histories, &self.receivers)? {
+        for (index, (system, to_rest)) in self.systems.iter_mut().zip(&to_rest).enumerate() {
+            system.rest(to_rest, band, output);
+            for (number, carrier) in system.due_carriers(index as u8, band, to_rest, histories, &self.receivers)? {
                 turns.push(Turn { system: index, number, carrier });
             }
         }
 
         let take = |turn: Turn| Ok((turn.system, turn.number, turn.carrier.catch_up(histories, overlaps)?));
         let heard: Vec<Result<_>> = match rayon::current_thread_index() {
-            Some(_) => turns.into_par_iter().map(take).collect(),
+            Some(_) => turns.into_par_iter().map(|turn| site.timed(|| take(turn))).collect(),
             None => turns.into_iter().map(take).collect(),
         };
 
         let any = !heard.is_empty();
         for outcome in heard {
             let (system, number, events) = outcome?;
-            for event in &events {
+            for event in events.slice() {
                 self.systems[system].watcher.hear(number, event, output);
             }
         }
@@ -218,49 +229,4 @@ impl Systems {
 
 fn followers(systems: &mut [System]) -> Vec<&mut Follower> {
     systems.iter_mut().filter_map(|system| system.watcher.follower()).collect()
-}
-
-impl System {
-    fn new(watcher: Box<dyn Watcher>) -> Self {
-        Self { watcher, carriers: BTreeMap::new(), next_turn: 0 }
-    }
-
-    /// The carriers that are wanted in `band` and have not had their turn, opened if they are new.
-    fn due_carriers(
-        &mut self,
-        system: u8,
-        band: usize,
-        histories: &[SpectrumHistory],
-        receivers: &Receivers,
-    ) -> Result<Vec<(u64, &mut Carrier)>> {
-        let first = self.next_turn;
-        let tunings = self.watcher.tunings();
-
-        for (&number, tuning) in tunings.range(first..).filter(|(_, tuning)| tuning.band == band) {
-            if let Entry::Vacant(place) = self.carriers.entry(number) {
-                place.insert(Carrier::open(system, tuning, histories, receivers)?);
-            }
-            self.next_turn = number + 1;
-        }
-
-        let carriers = self.carriers.range_mut(first..).map(|(&number, carrier)| (number, carrier));
-        Ok(carriers.filter(|(number, carrier)| carrier.band == band && tunings.contains_key(number)).collect())
-    }
-
-    /// Finishes the carriers of `band` that are no longer wanted, or all of them if it `has_ended`.
-    fn close_carriers(&mut self, band: usize, now: Time, has_ended: bool, output: &mut Vec<Event>) {
-        let expired = self.watcher.expired(now);
-        let tunings = self.watcher.tunings();
-        let is_done = |number: &u64, carrier: &mut Carrier| {
-            carrier.band == band && (has_ended || expired.contains(number) || !tunings.contains_key(number))
-        };
-
-        let done: Vec<(u64, Carrier)> = self.carriers.extract_if(.., is_done).collect();
-        for (number, carrier) in done {
-            for event in &carrier.finish() {
-                self.watcher.hear(number, event, output);
-            }
-            self.watcher.close(number, now, output);
-        }
-    }
 }

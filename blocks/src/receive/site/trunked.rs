@@ -10,6 +10,7 @@ use p25flow_core::{
 };
 
 use super::{control_health::ControlHealth, plan::SystemPlan, watcher::Watcher};
+use crate::runtime::Health;
 
 /// Spectra averaged in a search for carriers.
 const SCANNED_SPECTRA: usize = 16;
@@ -73,7 +74,7 @@ impl Watcher for Trunked {
         self.follower.finish(now, output);
     }
 
-    fn review(&mut self) {
-        self.health.review(&mut self.follower);
+    fn review(&mut self, health: &Health) {
+        self.health.review(&mut self.follower, health);
     }
 }

@@ -8,6 +8,8 @@ use p25flow_core::{
     stream::{Event, Time},
 };
 
+use crate::runtime::Health;
+
 /// Asks for carriers, and passes on those of their events that count.
 pub(super) trait Watcher: Send {
     /// Tells the other watchers what it has, before a step.
@@ -45,7 +47,7 @@ pub(super) trait Watcher: Send {
     fn finish(&mut self, _now: Time, _output: &mut Vec<Event>) {}
 
     /// Tells the user what has gathered during a step.
-    fn review(&mut self) {}
+    fn review(&mut self, _health: &Health) {}
 
     /// Whether its system has gone, so that its carriers are to be closed and it is to be dropped.
     fn is_over(&self) -> bool {

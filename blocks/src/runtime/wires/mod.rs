@@ -1,8 +1,9 @@
 //! Counting, watching and pacing what passes on a run's wires.
 //!
-//! An exposed output gets one more reader of its buffer, which catches up whenever the writing block pauses. So the
-//! block need know nothing of it, and items are copied only for a watcher, or as the run ends.
+//! An exposed output gets a gauge, which its items pass. The block need know nothing of it, and items are copied only
+//! for a watcher, or as the run ends.
 
+mod gauge;
 mod line;
 mod pace;
 mod reader;
@@ -15,6 +16,7 @@ use std::{
     },
 };
 
+pub(super) use gauge::Gauge;
 use line::Line;
 pub use line::{Recent, Watch};
 use p25flow_core::stream::Time;
@@ -22,7 +24,7 @@ use pace::Pace;
 pub(super) use reader::Readers;
 use serde::{Deserialize, Serialize};
 
-use super::health::lock;
+use super::{health::lock, reporter::RunningBlock};
 
 /// One carrier that a site follower receives.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -53,7 +55,8 @@ struct Output {
 
 /// The wires of a run, each named by the block and the port that write it. Expose and pace them before the run starts.
 ///
-/// Any block's output can be read, if it has FutureSDR's default buffer and its items are a [`Wire`](crate::Wire).
+/// Each of this crate's blocks can be read. So can any other that has FutureSDR's default buffer, if its items are a
+/// [`Wire`](crate::Wire).
 ///
 /// ```
 /// use futuresdr::{blocks::VectorSource, prelude::*};
@@ -138,8 +141,8 @@ impl Wires {
         change(outputs.entry(writer(site, block)).or_default().entry(port.to_owned()).or_default());
     }
 
-    fn outputs_of(&self, site: Option<&str>, block: &str) -> BTreeMap<String, Output> {
-        lock(&self.outputs).get(&writer(site, block)).cloned().unwrap_or_default()
+    fn outputs_of(&self, block: &RunningBlock) -> BTreeMap<String, Output> {
+        lock(&self.outputs).get(&writer(block.site(), &block.name)).cloned().unwrap_or_default()
     }
 
     fn line(&self, carrier: Option<&CarrierId>, block: &str, port: &str) -> Arc<Line> {

@@ -1,4 +1,4 @@
-//! Holding a wire to real time, by making room in its buffer no sooner than the clock allows.
+//! Holding a wire to real time, by letting its items pass no sooner than the clock allows.
 
 use std::{
     any::Any,
@@ -10,7 +10,7 @@ use std::{
 use futuresdr::runtime::Timer;
 use p25flow_core::stream::Time;
 
-use crate::passes::time_of;
+use crate::source::passes::time_of;
 
 /// The clock moves in steps, so that items move in batches.
 const STEP: Duration = Duration::from_millis(20);

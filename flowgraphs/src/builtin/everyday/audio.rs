@@ -48,7 +48,7 @@ fn audio_sink(setup: &mut Setup) -> Result<SampleSink> {
 pub(super) fn types() -> Vec<BlockType> {
     let about = "Plays samples on the sound card, which sets the pace. Needs the `play` feature.";
     vec![
-        BlockType::new("audio_sink", about, audio_sink)
+        BlockType::ours("audio_sink", about, audio_sink)
             .input::<Complex32>("input")
             .parameter("detector", Detector::Real, "`real` plays the real part, and `fm` the frequency.")
             .bounded("volume", 0.5, 0.0..=100.0, "Scales the sound, in which full scale is 1."),

@@ -79,7 +79,7 @@ fn add(setup: &mut Setup) -> Result<Add> {
 pub(super) fn types() -> Vec<BlockType> {
     let on_samples = |block_type: BlockType| block_type.input::<Complex32>("input").output::<Complex32>("output");
     vec![
-        with_inputs::<Complex32>(BlockType::new("add", "Adds streams of one rate, until the shortest ends.", add), 2)
+        with_inputs::<Complex32>(BlockType::ours("add", "Adds streams of one rate, until the shortest ends.", add), 2)
             .output::<Complex32>("output"),
         BlockType::stage("delay", "Puts zeros before a stream.", delay).bounded(
             "count",
@@ -87,10 +87,10 @@ pub(super) fn types() -> Vec<BlockType> {
             -LONGEST_DELAY..=LONGEST_DELAY,
             "How many; if negative, that many samples are dropped instead.",
         ),
-        on_samples(BlockType::new("head", "Passes the first samples, then ends, and the blocks before it too.", head))
+        on_samples(BlockType::ours("head", "Passes the first samples, then ends, and the blocks before it too.", head))
             .optional::<u64>("count", "How many samples.")
             .optional::<f64>("seconds", "How long, in place of `count`."),
-        on_samples(BlockType::new("throttle", "Passes samples at the pace of the clock, as a radio would.", throttle))
+        on_samples(BlockType::ours("throttle", "Passes samples at the pace of the clock, as a radio would.", throttle))
             .optional::<Hertz>("rate", "Samples a second, if not the stream's own; its stated rate stays as it is."),
     ]
 }

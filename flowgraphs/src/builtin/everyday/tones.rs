@@ -76,7 +76,7 @@ fn frequency_shift(setup: &mut Setup) -> Result<StageBlock<Oscillator>> {
 
 pub(super) fn types() -> Vec<BlockType> {
     vec![
-        BlockType::new("signal_source", "A steady wave, until a `head` or Ctrl-C ends it.", signal_source)
+        BlockType::ours("signal_source", "A steady wave, until a `head` or Ctrl-C ends it.", signal_source)
             .output::<Complex32>("output")
             .parameter("frequency", Hertz(1000.0), "How far the wave is above the centre of the band.")
             .parameter("waveform", Waveform::Tone, "A complex `tone`, or a real `cosine` or `square`.")

@@ -2,7 +2,7 @@
 
 import { badge, byId, element, empty, show } from "./dom.js";
 
-const KINDS = { radio: "Radio", control: "Control channel", disk: "Folder", feed: "Feed" };
+const KINDS = { radio: "Radio", control: "Control channel", disk: "Folder", feed: "Feed", computer: "Computer" };
 
 /**
  * @param {string} text

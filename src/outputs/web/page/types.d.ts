@@ -64,7 +64,7 @@ interface Block { name: string; inputs: string[]; per_carrier: boolean; items: n
 type State = "ok" | "degraded" | "failed";
 
 interface Part {
-  kind: "radio" | "control" | "disk" | "feed";
+  kind: "radio" | "control" | "disk" | "feed" | "computer";
   name: string;
   state: State;
   faults: { state: State; cause: string; remedy: string }[];

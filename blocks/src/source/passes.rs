@@ -4,7 +4,7 @@ use std::any::Any;
 
 use p25flow_core::stream::{Codeword, Event, Heard, Segment, Symbols, Time};
 
-use crate::runtime::report;
+use crate::runtime::Reporter;
 
 /// The rest between two passes over items that bear their time.
 const REST: Time = Time::from_millis(1000);
@@ -58,7 +58,7 @@ pub(crate) struct Passes {
 
 impl Passes {
     /// Takes note of the next `items`, and makes their times follow on from the passes before.
-    pub(crate) fn advance<T: Any>(&mut self, items: &mut [T]) {
+    pub(crate) fn advance<T: Any>(&mut self, items: &mut [T], reporter: &Reporter) {
         self.items += items.len() as u64;
 
         if items.first().and_then(time_of).is_some() {
@@ -66,14 +66,14 @@ impl Passes {
             items.iter_mut().for_each(|item| delay(item, self.start));
         }
 
-        if self.length.is_some_and(|length| self.position() + LAST_STRETCH >= length) && !report::repeats() {
-            report::expect_the_end();
+        if self.length.is_some_and(|length| self.position() + LAST_STRETCH >= length) && !reporter.repeats() {
+            reporter.expect_the_end();
         }
     }
 
     /// Starts another pass, unless the run does not repeat or this one gave nothing.
-    pub(crate) fn begin_again(&mut self) -> bool {
-        if self.items == 0 || !report::repeats() {
+    pub(crate) fn begin_again(&mut self, reporter: &Reporter) -> bool {
+        if self.items == 0 || !reporter.repeats() {
             return false;
         }
 
@@ -82,7 +82,7 @@ impl Passes {
         self.items = 0;
         self.latest = None;
 
-        report::repeating_from(self.start);
+        reporter.repeating_from(self.start);
         true
     }
 

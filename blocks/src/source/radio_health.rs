@@ -7,7 +7,7 @@ use std::{
 
 use crate::{
     input::{Notice, Read},
-    runtime::{Fault, Part, PartKind, report},
+    runtime::{Fault, Health, Part, PartKind},
 };
 
 /// An input that gives nothing for this long has stopped. A radio reports its own stall sooner.
@@ -20,22 +20,21 @@ const FLOW: &str = "flow";
 
 /// Keeps one radio's part of the run's health.
 pub(crate) struct RadioHealth {
-    name: String,
-    /// Added at the first read, since a block knows its run only while it runs.
-    part: Option<Part>,
+    part: Part,
     last_items: Option<Instant>,
     /// When each passing fault was last seen, by topic.
     passing: BTreeMap<&'static str, Instant>,
 }
 
 impl RadioHealth {
-    pub(crate) fn new(name: String) -> Self {
-        Self { name, part: None, last_items: None, passing: BTreeMap::new() }
+    /// Adds a radio called `name` to `health`.
+    pub(crate) fn new(name: &str, health: &Health) -> Self {
+        Self { part: health.add(PartKind::Radio, name), last_items: None, passing: BTreeMap::new() }
     }
 
     /// Takes the outcome of a read that ended at `now`.
     pub(crate) fn observe(&mut self, read: &Read, now: Instant) {
-        let part = self.part.get_or_insert_with(|| report::monitor().health().add(PartKind::Radio, &self.name)).clone();
+        let part = self.part.clone();
         let last_items = self.last_items.get_or_insert(now);
 
         match read {
@@ -73,13 +72,12 @@ impl RadioHealth {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::runtime::{Health, State};
+    use crate::runtime::State;
 
     /// The state after each of these reads, which come at the given seconds.
     fn states(reads: &[(u64, Read)]) -> Vec<State> {
         let health = Health::default();
-        let mut radio = RadioHealth::new(String::new());
-        radio.part = Some(health.add(PartKind::Radio, "sdr:"));
+        let mut radio = RadioHealth::new("sdr:", &health);
 
         let start = Instant::now();
         let mut states = Vec::new();

@@ -1,0 +1,76 @@
+//! Choosing the carriers that rest while the computer cannot receive them all.
+
+use p25flow_core::site::{Follower, Needs, Rank};
+
+/// How much a carrier matters. The least is the most important.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Standing {
+    /// It is the control channel, or is part of the search for one. It never rests.
+    Control,
+    /// It has a wanted call.
+    Call(Rank),
+    /// Its call is over, or is not wanted.
+    Spare,
+}
+
+impl Standing {
+    /// That of a carrier of which nothing more is known.
+    pub(super) const USUAL: Self = Self::Call(Rank::Clear(1));
+
+    /// That of each of a follower's carriers, by their numbers.
+    pub(super) fn in_site(follower: &Follower) -> Vec<(u64, Self)> {
+        let mut needs = Needs::default();
+        follower.add_needs(&mut needs);
+
+        let standing = |number: u64, frequency: u64| {
+            let ranks = needs.calls.iter().filter(|(need, _)| need.frequency == frequency).map(|&(_, rank)| rank);
+            if follower.is_for_voice(number) { ranks.min().map_or(Self::Spare, Self::Call) } else { Self::Control }
+        };
+        follower.tunings().iter().map(|(&number, tuning)| (number, standing(number, tuning.frequency))).collect()
+    }
+}
+
+/// A carrier that asks for the CPU. The least has the best claim: among equals, one that is being received stays so.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Applicant {
+    pub(super) standing: Standing,
+    pub(super) is_waiting: bool,
+    pub(super) number: u64,
+    pub(super) system: usize,
+}
+
+/// Those of `applicants` that rest, if only a `share` of the voice carriers can be received.
+pub(super) fn to_rest(mut applicants: Vec<Applicant>, share: f64) -> Vec<Applicant> {
+    applicants.retain(|applicant| applicant.standing != Standing::Control);
+    applicants.sort();
+
+    let received = (share * applicants.len() as f64).ceil() as usize;
+    applicants.split_off(received)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_least_important_rest_first_and_the_control_channel_never() {
+        let carriers = [
+            (Standing::Spare, false),
+            (Standing::Call(Rank::Clear(2)), true),
+            (Standing::Control, false),
+            (Standing::Call(Rank::Encrypted), false),
+            (Standing::Call(Rank::Clear(2)), false),
+            (Standing::Call(Rank::Emergency), true),
+            (Standing::Call(Rank::Clear(1)), true),
+        ];
+        let applicant = |(number, (standing, is_waiting))| Applicant { standing, is_waiting, number, system: 0 };
+        let resting = |share| -> Vec<u64> {
+            to_rest((0..).zip(carriers).map(applicant).collect(), share).iter().map(|rests| rests.number).collect()
+        };
+
+        assert_eq!(resting(1.0), [0; 0]);
+        assert_eq!(resting(0.5), [1, 3, 0]);
+        assert_eq!(resting(0.05), [6, 4, 1, 3, 0]);
+        assert_eq!(resting(0.0), [5, 6, 4, 1, 3, 0]);
+    }
+}
