@@ -20,14 +20,14 @@ use crate::{
         feeds::Feeds,
         listen,
         pcap::{Capture, Clock},
-        report::{Printer, Summary},
+        report::{self, Printer, Summary},
         web::{Dashboard, HistoryNotices, Subject},
     },
     playback::Playback,
     process,
     service::Service,
     settings::{Limit, OutputSettings, SystemSettings},
-    wording,
+    terminal, wording,
 };
 
 /// A receiver that is ready to run.
@@ -85,6 +85,10 @@ impl Session {
 
         let monitor = Monitor::default();
         monitor.health().reword_remedies(wording::apply);
+        if self.output.profile {
+            monitor.time_blocks();
+        }
+
         let audience = Arc::new(Mutex::new(self.start_outputs(registry, &monitor)?));
         let listening = audience.clone();
         let hear = move |events: &[Event]| lock(&listening).hear(events);
@@ -96,6 +100,10 @@ impl Session {
         let service = Service::start(&monitor);
         let outcome = self.graph.run(registry, self.context, &monitor);
         drop(service);
+
+        if let Some(table) = report::profile(&monitor).filter(|_| self.output.profile) {
+            terminal::write_aside(table.as_bytes());
+        }
 
         // The dashboard would otherwise stay up, and hide the error.
         if outcome.is_err() && self.output.web.is_some() {

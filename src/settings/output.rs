@@ -22,6 +22,10 @@ pub struct OutputSettings {
     /// Also print every block, PDU, message and voice frame
     #[arg(long)]
     pub frames: bool,
+    /// At the end, print each block's share of the CPU
+    #[arg(long)]
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub profile: bool,
     /// Write the IP datagrams of packet data to this file, for Wireshark
     #[arg(long, value_name = "FILE")]
     pub pcap: Option<PathBuf>,
@@ -81,6 +85,7 @@ impl OutputSettings {
         Self {
             json: self.json || file.json,
             frames: self.frames || file.frames,
+            profile: self.profile || file.profile,
             pcap: self.pcap.or(file.pcap),
             listen: self.listen.or(file.listen),
             play: self.play || file.play,

@@ -7,6 +7,7 @@ mod missed;
 mod news;
 mod open_calls;
 mod printer;
+mod profile;
 mod status;
 mod summary;
 mod system_names;
@@ -16,6 +17,7 @@ mod timeline;
 
 pub use news::News;
 pub use printer::Printer;
+pub use profile::profile;
 pub use summary::Summary;
 pub use system_names::SystemNames;
 pub use talker_names::{Names, TalkerNames};

@@ -1,10 +1,12 @@
-//! Recent counts of items and corrected bits, from which rates are worked out.
+//! Recent counts of items, corrected bits and CPU time, from which rates are worked out.
 
 use std::{
     collections::{BTreeMap, VecDeque},
     sync::Arc,
     time::{Duration, Instant},
 };
+
+use p25flow_blocks::runtime::BlockCounts;
 
 /// A rate is over this long, or since the last report if that was earlier.
 const SPAN: Duration = Duration::from_secs(3);
@@ -15,7 +17,8 @@ pub(super) struct Tally {
     pub(super) taken: Instant,
     /// For each output.
     pub(super) items: Vec<u64>,
-    pub(super) corrected_bits: BTreeMap<String, u64>,
+    /// By name.
+    pub(super) blocks: BTreeMap<String, BlockCounts>,
 }
 
 /// Earlier tallies, oldest first. There is always one.
@@ -23,7 +26,7 @@ pub(super) struct Tallies(VecDeque<Arc<Tally>>);
 
 impl Tallies {
     pub(super) fn new(outputs: usize) -> Self {
-        let first = Tally { taken: Instant::now(), items: vec![0; outputs], corrected_bits: BTreeMap::new() };
+        let first = Tally { taken: Instant::now(), items: vec![0; outputs], blocks: BTreeMap::new() };
         Self([Arc::new(first)].into())
     }
 

@@ -149,7 +149,7 @@ export class Drawing {
   }
 
   #writeFigures() {
-    this.#picture.writeFigures((node) => this.#figures.of(node));
+    this.#picture.writeFigures(this.#figures);
     this.#carriers.showIf(this.#picture.scene.groups.some((group) => group.site !== null));
   }
 

@@ -7,12 +7,14 @@ import { groupBy } from "./order.js";
 export class Figures {
   #outputs;
   #corrected;
+  #cpu;
   #hasEnded;
 
   /** @param {Rates | null} rates */
   constructor(rates) {
     this.#outputs = groupBy(rates?.wires ?? [], ({ site, block }) => (site === null ? block : `${site}/${block}`));
     this.#corrected = new Map(rates?.blocks.map(({ block, corrected_bits: bits }) => [block, bits]));
+    this.#cpu = new Map(rates?.cpu.map(({ block, share }) => [block, share]));
     this.#hasEnded = rates?.ended ?? false;
   }
 
@@ -30,5 +32,14 @@ export class Figures {
     const unit = corrected ? "" : ` ${itemType(outputs[0]?.item ?? null).unit}`;
     const flow = ports.length ? `${compact(Math.round(given))}${unit}${this.#hasEnded ? "" : "/s"}` : "";
     return corrected ? [flow, `${compact(corrected)} corrected`] : [flow];
+  }
+
+  /**
+   * @param {SceneNode} node
+   * @returns {string} its blocks' share of the CPU, if that is worth a mention
+   */
+  cpuOf({ blocks }) {
+    const percent = Math.round(100 * blocks.reduce((sum, block) => sum + (this.#cpu.get(block.name) ?? 0), 0));
+    return percent > 0 ? `${percent}% CPU` : "";
   }
 }

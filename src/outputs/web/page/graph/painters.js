@@ -69,6 +69,7 @@ export const nodePainter = {
     );
     node.replaceChildren(
       face,
+      element("span", { class: "cpu" }),
       ...inputs.map((port, index) => portMark(port, index, "inputs")),
       ...outputs.map((port, index) => portMark(port, index, "outputs")),
     );

@@ -101,11 +101,14 @@ export class Picture {
     }
   }
 
-  /** @param {(node: SceneNode) => string[]} figuresOf */
-  writeFigures(figuresOf) {
+  /** @param {import("./figures.js").Figures} all */
+  writeFigures(all) {
     for (const node of this.scene.nodes) {
+      const cpu = this.#nodes.get(node.id)?.querySelector(".cpu");
+      if (cpu && cpu.textContent !== all.cpuOf(node)) cpu.textContent = all.cpuOf(node);
+
       const line = this.#nodes.get(node.id)?.querySelector(".figures");
-      const figures = figuresOf(node);
+      const figures = all.of(node);
       if (line?.textContent !== figures.join("")) line?.replaceChildren(...figures.map((text) => element("span", {}, text)));
     }
   }

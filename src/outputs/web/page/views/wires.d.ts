@@ -12,6 +12,7 @@ interface Rates {
   carriers: Carrier[];
   wires: WireRate[];
   blocks: { block: string; corrected_bits: number; corrected_rate: number }[];
+  cpu: { block: string; share: number }[];
 }
 
 interface SampleData { rate: number; center: number | null; spectrum: number[]; waveform: number[] }
