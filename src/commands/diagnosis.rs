@@ -1,5 +1,7 @@
 //! Working out why nothing decoded, by trying what the recording might really be.
 
+use std::time::{Duration, Instant};
+
 use futuresdr::num_complex::Complex32;
 use p25flow_blocks::input::{Format, Input, Read, Reader, likely_format};
 use p25flow_core::{
@@ -7,9 +9,7 @@ use p25flow_core::{
     site::find_carriers,
     stream::{Stage, Time},
 };
-use p25flow_flowgraphs::Config;
-use p25flow_flowgraphs::FrameContent;
-use p25flow_flowgraphs::decode_samples;
+use p25flow_flowgraphs::{Config, FrameContent, decode_samples};
 
 use crate::{outputs::report::Summary, settings::RadioSettings};
 
@@ -18,62 +18,109 @@ const RATES: [f64; 30] = [
     48.0, 24.0, 25.0, 32.0, 44.1, 50.0, 96.0, 100.0, 192.0, 200.0, 240.0, 250.0, 480.0, 500.0, 960.0, 1000.0, 1024.0,
     1200.0, 1800.0, 1920.0, 2000.0, 2048.0, 2400.0, 2500.0, 2560.0, 3000.0, 3200.0, 6000.0, 8000.0, 10_000.0,
 ];
-/// The samples and the seconds of them that are tried, at the most.
+/// The samples that are read, at the most.
 const MOST_SAMPLES: usize = 3 << 20;
-const MOST_SECONDS: f64 = 3.0;
+/// Every rate is first tried on this many seconds from the middle of those samples, which hold a talkgroup's name.
+const GLANCE_SECONDS: f64 = 0.7;
+/// Then this many seconds from the start are tried, at as many rates as can be in the time that is given for that.
+const LOOK_SECONDS: f64 = 3.0;
+const PATIENCE: Duration = Duration::from_secs(1);
 /// The strongest carriers that are tried at each rate.
 const CARRIERS: usize = 3;
 
 /// Tells the user what was seen and what to try. `offset` is the channel that was listened to, if just one.
 pub fn explain(summary: &Summary, radio: &RadioSettings, offset: Option<f64>) {
-    // A named pipe cannot be read again.
-    let likely = radio.input.as_ref().filter(|path| radio.is_file() && path.is_file()).map(likely_format);
-    let formats = likely.into_iter().flat_map(|likely| [None].into_iter().chain(likely.map(Some)));
-    let found = formats.into_iter().find_map(|format| search(radio, format, offset));
-    let remedy = found.unwrap_or_else(|| {
+    let remedy = search(radio, offset).unwrap_or_else(|| {
         let channel = if offset.is_some() { "--offset" } else { "--center and --control" };
         format!("check --rate, --format and {channel}; the signal may also be too weak, or not P25")
     });
     tracing::warn!("nothing was decoded: {}; {remedy}", summary.what_was_seen());
 }
 
-/// Advice, if the start of the recording decodes in `format` at some rate and offset other than those used.
-fn search(radio: &RadioSettings, format: Option<Format>, offset: Option<f64>) -> Option<String> {
-    let mut hints = radio.hints();
-    hints.format = format.or(hints.format);
-    let Input { description, reader: Reader::Iq(mut reader) } =
-        Input::open(radio.input.as_ref()?.as_os_str(), &hints).ok()?
-    else {
-        return None;
-    };
-    let (mut samples, mut filled) = (vec![Complex32::ZERO; description.items?.min(MOST_SAMPLES as u64) as usize], 0);
-    while let Some(Ok(Read::Items(count))) = (filled < samples.len()).then(|| reader.read(&mut samples[filled..])) {
-        filled += count;
+/// Advice, if the start of the recording decodes in some format, at some rate and offset.
+fn search(radio: &RadioSettings, offset: Option<f64>) -> Option<String> {
+    // A named pipe cannot be read again.
+    let path = radio.input.as_ref().filter(|path| radio.is_file() && path.is_file())?;
+    let mut readings = Vec::from_iter(Reading::of(radio, None));
+
+    let likely = likely_format(path).filter(|&likely| readings.iter().all(|stated| stated.read_as != Some(likely)));
+    readings.extend(likely.and_then(|likely| Reading::of(radio, Some(likely))));
+    if !readings.is_empty() {
+        tracing::info!("other rates, offsets and formats are being tried on the start of the recording");
     }
-    let stated = description.rate?;
-    for rate in
-        [stated].into_iter().chain(RATES.map(|kilohertz| kilohertz * 1e3).into_iter().filter(|&rate| rate != stated))
-    {
-        let samples = &samples[..filled.min((rate * MOST_SECONDS) as usize)];
+
+    let trials = || readings.iter().flat_map(|reading| reading.rates().map(move |rate| (reading, rate)));
+
+    let glance = trials().find_map(|(reading, rate)| reading.advice(reading.middle(rate), rate, offset));
+    let began = Instant::now();
+    glance.or_else(|| {
+        let longer = trials().filter(|&(reading, rate)| reading.start(rate).len() > reading.middle(rate).len());
+        let mut in_time = longer.take_while(|_| began.elapsed() < PATIENCE);
+        in_time.find_map(|(reading, rate)| reading.advice(reading.start(rate), rate, offset))
+    })
+}
+
+/// The start of the recording, read in one format.
+struct Reading {
+    /// The format to advise, unless it is the one that was used.
+    format: Option<Format>,
+    read_as: Option<Format>,
+    stated_rate: f64,
+    samples: Vec<Complex32>,
+}
+
+impl Reading {
+    fn of(radio: &RadioSettings, format: Option<Format>) -> Option<Self> {
+        let mut hints = radio.hints();
+        hints.format = format.or(hints.format);
+        let Input { description, reader } = Input::open(radio.input.as_ref()?.as_os_str(), &hints).ok()?;
+        let Reader::Iq(mut reader) = reader else { return None };
+
+        let mut samples = vec![Complex32::ZERO; description.items?.min(MOST_SAMPLES as u64) as usize];
+        let mut filled = 0;
+        while let Some(Ok(Read::Items(count))) = (filled < samples.len()).then(|| reader.read(&mut samples[filled..])) {
+            filled += count;
+        }
+        samples.truncate(filled);
+        Some(Self { format, read_as: description.format, stated_rate: description.rate?, samples })
+    }
+
+    /// The rates to try, the stated one first.
+    fn rates(&self) -> impl Iterator<Item = f64> {
+        let others = RATES.into_iter().map(|kilohertz| kilohertz * 1e3).filter(|&rate| rate != self.stated_rate);
+        [self.stated_rate].into_iter().chain(others)
+    }
+
+    fn start(&self, rate: f64) -> &[Complex32] {
+        &self.samples[..self.samples.len().min((rate * LOOK_SECONDS) as usize)]
+    }
+
+    fn middle(&self, rate: f64) -> &[Complex32] {
+        let count = self.samples.len().min(MOST_SAMPLES / 2).min((rate * GLANCE_SECONDS) as usize);
+        &self.samples[(self.samples.len() - count) / 2..][..count]
+    }
+
+    /// What to try, if `samples` decode at `rate`: at the `offset` that was used, or at one of their carriers.
+    fn advice(&self, samples: &[Complex32], rate: f64, offset: Option<f64>) -> Option<String> {
         let mut offsets = [offset.unwrap_or(0.0)].into_iter().chain(carriers(samples, rate));
-        let Some(heard) = offsets.find(|&offset| decodes(samples, rate, offset)) else { continue };
+        let heard = offsets.find(|&offset| decodes(samples, rate, offset))?;
+
         let flags = [
-            format.map(|format| format!("--format {format}")),
-            (rate != stated).then(|| format!("--rate {rate}")),
+            self.format.map(|format| format!("--format {format}")),
+            (rate != self.stated_rate).then(|| format!("--rate {rate}")),
             offset
                 .filter(|&offset| offset != heard)
                 .map(|_| format!("--offset {:.0}", (heard / 100.0).round() * 100.0 + 0.0)),
         ];
         let flags: Vec<String> = flags.into_iter().flatten().collect();
-        return Some(match flags[..] {
+        Some(match flags[..] {
             [] => format!(
                 "there is P25 {:+.1} kHz from the centre, but no control channel where one was sought",
                 heard / 1e3
             ),
             _ => format!("there is P25 in it, but read otherwise: try {}", flags.join(" ")),
-        });
+        })
     }
-    None
 }
 
 fn carriers(samples: &[Complex32], rate: f64) -> Vec<f64> {
