@@ -31,22 +31,34 @@ pub(super) fn table<T: Copy + Default, const N: usize>(mut entry: impl FnMut(usi
 /// `output[i]` becomes the sum of `taps[k] · input[i + k·stride]`.
 #[multiversion(targets("x86_64+avx2"))]
 pub(super) fn correlate(input: &[f32], taps: &[f32], stride: usize, output: &mut [f32]) {
+    weigh(input, taps.iter().enumerate().map(|(index, &tap)| (index * stride, tap)), output);
+}
+
+/// `output[i]` becomes the sum of `tap · input[i + offset]` over the (offset, tap) pairs of `taps`.
+#[multiversion(targets("x86_64+avx2"))]
+pub(super) fn correlate_sparse(input: &[f32], taps: &[(usize, f32)], output: &mut [f32]) {
+    weigh(input, taps.iter().copied(), output);
+}
+
+#[inline(always)]
+fn weigh(input: &[f32], taps: impl Iterator<Item = (usize, f32)> + Clone, output: &mut [f32]) {
     #[inline(always)]
-    fn block<const N: usize>(input: &[f32], taps: &[f32], stride: usize) -> [f32; N] {
+    fn block<const N: usize>(input: &[f32], taps: impl Iterator<Item = (usize, f32)>) -> [f32; N] {
         let mut sums = [0.0; N];
-        for (index, &tap) in taps.iter().enumerate() {
-            let input = &input[index * stride..][..N];
+        for (offset, tap) in taps {
+            let input = &input[offset..][..N];
             (0..N).for_each(|lane| sums[lane] += tap * input[lane]);
         }
         sums
     }
     const WIDTH: usize = 6 * LANES;
     let Some(last) = output.len().checked_sub(WIDTH) else {
-        return output.iter_mut().enumerate().for_each(|(at, sum)| [*sum] = block(&input[at..], taps, stride));
+        return output.iter_mut().enumerate().for_each(|(at, sum)| [*sum] = block(&input[at..], taps.clone()));
     };
     // The last block overlaps the one before rather than leaving a slow remainder.
-    for at in (0..last).step_by(WIDTH).chain([last]) {
-        output[at..at + WIDTH].copy_from_slice(&block::<WIDTH>(&input[at..], taps, stride));
+    for at in (0..last + WIDTH).step_by(WIDTH) {
+        let at = at.min(last);
+        output[at..at + WIDTH].copy_from_slice(&block::<WIDTH>(&input[at..], taps.clone()));
     }
 }
 
@@ -67,17 +79,23 @@ impl PairedTaps {
 
     #[inline(always)]
     pub(super) fn apply(&self, input: &[Complex32]) -> Complex32 {
-        filter_once(input, &self.0)
+        total(&products(input, &self.0))
     }
 }
 
+/// One output of a filter, as partial sums that are real and imaginary in turn.
 #[inline(always)]
-fn filter_once(input: &[Complex32], taps: &[[f32; LANES]]) -> Complex32 {
+fn products(input: &[Complex32], taps: &[[f32; LANES]]) -> [f32; LANES] {
     let samples = &floats(input).as_chunks::<LANES>().0[..taps.len()];
     let mut sums = [0.0; LANES];
     for (taps, samples) in taps.iter().zip(samples) {
         sums = table(|lane| sums[lane] + taps[lane] * samples[lane]);
     }
+    sums
+}
+
+#[inline(always)]
+fn total(sums: &[f32; LANES]) -> Complex32 {
     Complex32::new((sums[0] + sums[4]) + (sums[2] + sums[6]), (sums[1] + sums[5]) + (sums[3] + sums[7]))
 }
 
@@ -95,10 +113,19 @@ pub(super) fn decimate(input: &[Complex32], taps: &PairedTaps, step: usize, outp
 
 #[inline(always)]
 fn decimate_with(input: &[Complex32], taps: &[[f32; LANES]], step: usize, output: &mut [Complex32], spacing: usize) {
-    let mut index = 0;
-    while index * spacing < output.len() {
-        output[index * spacing] = filter_once(&input[index * step..], taps);
-        index += 1;
+    // Totalling each output at once would make the compiler narrow its vectors to one sample.
+    const BATCH: usize = 32;
+    let mut partial = [[0.0; LANES]; BATCH];
+
+    let count = output.len().div_ceil(spacing);
+    for first in (0..count).step_by(BATCH) {
+        let partial = &mut partial[..BATCH.min(count - first)];
+        for (index, sums) in (first..).zip(partial.iter_mut()) {
+            *sums = products(&input[index * step..], taps);
+        }
+        for (index, sums) in (first..).zip(partial.iter()) {
+            output[index * spacing] = total(sums);
+        }
     }
 }
 
@@ -158,10 +185,26 @@ pub(super) fn inner_product(a: &[Complex32], b: &[Complex32]) -> Complex32 {
     whole + a_rest.iter().zip(b_rest).map(|(a, b)| a * b.conj()).sum::<Complex32>()
 }
 
+/// The mean power of `samples`; 0 if there are none.
+#[multiversion(targets("x86_64+avx2"))]
+pub(super) fn mean_power(samples: &[Complex32]) -> f32 {
+    // Several vectors of sums, so that no addition waits for the one before.
+    const WIDTH: usize = 4 * LANES;
+    let (whole, rest) = floats(samples).as_chunks::<WIDTH>();
+    let mut sums = [0.0; WIDTH];
+    for parts in whole {
+        (0..WIDTH).for_each(|lane| sums[lane] += parts[lane] * parts[lane]);
+    }
+    sums.iter_mut().zip(rest).for_each(|(sum, part)| *sum += part * part);
+
+    let folded: [f32; LANES] = table(|lane| sums[lane] + sums[lane + 8] + sums[lane + 16] + sums[lane + 24]);
+    folded.iter().sum::<f32>() / samples.len().max(1) as f32
+}
+
 /// Scales `samples` to a mean power of 1, and returns the power they had.
 #[multiversion(targets("x86_64+avx2"))]
 pub(super) fn normalise(samples: &mut [Complex32]) -> f32 {
-    let power = dot(floats(samples), floats(samples)) / samples.len().max(1) as f32;
+    let power = mean_power(samples);
     let gain = if power.is_normal() { power.sqrt().recip() } else { 0.0 };
     floats_mut(samples).iter_mut().for_each(|part| *part = if gain > 0.0 { *part * gain } else { 0.0 });
     power

@@ -9,7 +9,7 @@ use self::{
     search::{Finding, Search},
     tone::Tone,
 };
-use super::kernels::{dot, floats};
+use super::kernels::mean_power;
 use crate::stream::Stage;
 
 /// Samples over which a tone is measured and subtracted at a time: 10 ms.
@@ -143,8 +143,4 @@ impl Stage for SpurCanceller {
             self.give_block(output);
         }
     }
-}
-
-fn mean_power(samples: &[Complex32]) -> f32 {
-    dot(floats(samples), floats(samples)) / samples.len() as f32
 }

@@ -8,8 +8,8 @@ use std::{
 use num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
-use super::{WINDOW, mean_power, tone::Tone};
-use crate::dsp::kernels::mix;
+use super::{WINDOW, tone::Tone};
+use crate::dsp::kernels::{mean_power, mix};
 
 const BINS: usize = WINDOW.next_power_of_two();
 /// A line with less than this share of the channel's power does little harm. Random data has lines of 0.03.
