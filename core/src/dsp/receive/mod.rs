@@ -13,6 +13,7 @@ mod image;
 mod least_squares;
 mod lock;
 mod sequence;
+mod sign_pattern;
 mod slicer;
 mod sync_fit;
 mod sync_search;

@@ -1,6 +1,6 @@
 //! A quick sieve for sync words: correlating phase steps, which a frequency offset only rotates.
 
-use std::f32::consts::TAU;
+use std::f32::consts::{FRAC_1_SQRT_2, TAU};
 
 use multiversion::multiversion;
 use num_complex::Complex32;
@@ -9,12 +9,13 @@ use super::{
     Training,
     detector::{HOP, REACH},
     lock::{Carrier, Settled, Sighting},
+    sign_pattern::{RunSums, SignPattern},
     sync_fit::SyncFit,
 };
 use crate::{
     dsp::{
         filter::LowPass,
-        kernels::{PairedTaps, correlate, decimate, differentiate, floats, floats_mut, mix, normalise},
+        kernels::{PairedTaps, correlate, decimate, floats, floats_mut, mean_power, mix},
     },
     stream::{Phase, SyncWord, Time},
 };
@@ -27,6 +28,11 @@ const SIEVE: f32 = 6.5;
 /// Samples before the hop that are filtered too: one symbol, and one more for a peak to be compared with.
 const LEAD: usize = 6;
 const FILTERED: usize = LEAD + HOP + 5 * SyncWord::LONGEST + 2;
+/// The places that are scored: the hop, and one more on either side.
+const SCORED: usize = HOP + 2;
+/// Scores that are compared with the bar at once.
+const GLANCE: usize = 24;
+const _: () = assert!(HOP.is_multiple_of(GLANCE));
 
 /// Finds sync words of either phase, either way up.
 #[derive(Debug)]
@@ -41,43 +47,89 @@ pub(super) struct SyncSearch {
 #[derive(Debug)]
 struct Pattern {
     phase: Phase,
-    cosines: Vec<f32>,
+    /// Of each step of the sync word.
     sines: Vec<f32>,
+    /// The steps' cosines, which an inverted spectrum leaves alone, and their sines.
+    even: SignPattern<FILTERED>,
+    odd: SignPattern<FILTERED>,
+    /// Sums the powers of the steps into the most that a correlation with them could give.
+    energy: SignPattern<FILTERED>,
     fit: SyncFit,
+}
+
+impl Pattern {
+    fn new(training: Training, phase: Phase) -> Self {
+        let steps = training.steps(phase);
+        let (sines, cosines): (Vec<f32>, Vec<f32>) = steps.iter().map(|step| step.sin_cos()).unzip();
+        let lag = phase.symbol().0 as usize;
+
+        // Every step is an odd multiple of 45°.
+        Self {
+            phase,
+            even: SignPattern::new(&cosines, FRAC_1_SQRT_2, lag),
+            odd: SignPattern::new(&sines, FRAC_1_SQRT_2, lag),
+            energy: SignPattern::new(&vec![1.0; steps.len()], steps.len() as f32, lag),
+            sines,
+            fit: SyncFit::new(&steps, phase),
+        }
+    }
 }
 
 #[derive(Debug)]
 struct Scratch {
     shifted: [Complex32; FILTERED + FILTER.length],
     filtered: [Complex32; FILTERED],
-    steps: [Complex32; FILTERED],
-    powers: [f32; FILTERED],
-    even: [Complex32; HOP + 2],
-    odd: [Complex32; HOP + 2],
-    energy: [f32; HOP + 2],
-    scores: [f32; HOP + 2],
+    /// The phase steps' real parts, imaginary parts and powers.
+    steps: [RunSums<FILTERED>; 3],
+    /// The real and imaginary parts of each correlation.
+    even: [[f32; SCORED]; 2],
+    odd: [[f32; SCORED]; 2],
+    energy: [f32; SCORED],
+    scores: [f32; SCORED],
+}
+
+impl Scratch {
+    /// Filters the hop at `offset` hertz. Returns the power that passes.
+    fn filter(&mut self, samples: &[Complex32], offset: f32, taps: &[f32]) -> f32 {
+        let mut hop = &samples[REACH - LEAD - FILTER.centre()..][..self.shifted.len()];
+        if offset != 0.0 {
+            self.shifted.copy_from_slice(hop);
+            mix(&mut self.shifted, 0.0, -f64::from(offset) / f64::from(Time::RATE));
+            hop = &self.shifted;
+        }
+
+        correlate(floats(hop), taps, 2, floats_mut(&mut self.filtered));
+        mean_power(&self.filtered)
+    }
+
+    /// The places in the hop where the score has a peak above `bar`.
+    fn peaks(&self, bar: f32) -> impl Iterator<Item = usize> {
+        let is_promising = move |&first: &usize| {
+            let scores = &self.scores[first + 1..][..GLANCE];
+            scores.iter().fold(false, |any, &score| any | (score > bar))
+        };
+        let is_peak = move |&place: &usize| {
+            let score = self.scores[place + 1];
+            score > bar && score > self.scores[place] && score >= self.scores[place + 2]
+        };
+        (0..HOP).step_by(GLANCE).filter(is_promising).flat_map(|first| first..first + GLANCE).filter(is_peak)
+    }
 }
 
 impl SyncSearch {
     pub(super) fn new(training: Training) -> Self {
-        let pattern = |phase| {
-            let steps = training.steps(phase);
-            let (sines, cosines) = steps.iter().map(|step| step.sin_cos()).unzip();
-            Pattern { phase, cosines, sines, fit: SyncFit::new(&steps, phase) }
-        };
         let scratch = Box::new(Scratch {
             shifted: [Complex32::ZERO; _],
             filtered: [Complex32::ZERO; _],
-            steps: [Complex32::ZERO; _],
-            powers: [0.0; _],
-            even: [Complex32::ZERO; _],
-            odd: [Complex32::ZERO; _],
+            steps: [RunSums::ZERO; _],
+            even: [[0.0; _]; _],
+            odd: [[0.0; _]; _],
             energy: [0.0; _],
             scores: [0.0; _],
         });
         let (taps, may_be_inverted) = (FILTER.taps(0.0), training.may_be_inverted());
         Self {
-            patterns: [Phase::One, Phase::Two].map(pattern),
+            patterns: [Phase::One, Phase::Two].map(|phase| Pattern::new(training, phase)),
             may_be_inverted,
             paired_taps: PairedTaps::new(&taps),
             taps,
@@ -87,40 +139,39 @@ impl SyncSearch {
 
     /// Looks everywhere in the hop.
     pub(super) fn sweep(&mut self, samples: &[Complex32], found: &mut Vec<Sighting>) {
-        let scratch = &mut *self.scratch;
         let mut central_power = 0.0;
         for offset in OFFSETS {
-            scratch.shifted.copy_from_slice(&samples[REACH - LEAD - FILTER.centre()..][..FILTERED + FILTER.length]);
-            mix(&mut scratch.shifted, 0.0, -f64::from(offset) / f64::from(Time::RATE));
-            correlate(floats(&scratch.shifted), &self.taps, 2, floats_mut(&mut scratch.filtered));
-            let power = normalise(&mut scratch.filtered);
+            let power = self.scratch.filter(samples, offset, &self.taps);
             // A carrier that the central filter cannot reach is stronger through the filter on its side.
             if offset == 0.0 {
                 central_power = power;
-            } else if power < 1.02 * central_power {
+            }
+            if !power.is_normal() || offset != 0.0 && power < 1.02 * central_power {
                 continue;
             }
+
             for pattern in &self.patterns {
-                let lag = pattern.phase.symbol().0 as usize;
-                score(scratch, pattern, lag);
-                let bar = SIEVE / pattern.sines.len() as f32;
-                for (index, scores) in scratch.scores.array_windows().enumerate() {
-                    let &[before, score, after] = scores;
-                    if score > bar && score > before && score >= after {
-                        let (even, odd) = (scratch.even[index + 1], scratch.odd[index + 1] * Complex32::I);
-                        let inverted = self.may_be_inverted && (even + odd).norm_sqr() > (even - odd).norm_sqr();
-                        let residual =
-                            if inverted { even + odd } else { even - odd }.arg() / TAU * pattern.phase.baud() as f32;
-                        // A steady tone matches the even part alone.
-                        if residual.abs() < 1400.0 && odd.norm_sqr() > 0.15 * even.norm_sqr() {
-                            let guess =
-                                Carrier { phase: pattern.phase, inverted, hertz: offset + residual, deviation: 1.0 };
-                            found.extend(pattern.fit.measure(samples, REACH + index, guess));
-                        }
-                    }
+                score(&mut self.scratch, pattern, power);
+                for place in self.scratch.peaks(SIEVE / pattern.sines.len() as f32) {
+                    let guess = self.guess(pattern.phase, offset, place);
+                    found.extend(guess.and_then(|guess| pattern.fit.measure(samples, REACH + place, guess)));
                 }
             }
         }
+    }
+
+    /// The carrier that the correlations at `place` suggest, if the filter at `offset` hertz suits it.
+    fn guess(&self, phase: Phase, offset: f32, place: usize) -> Option<Carrier> {
+        let at_place = |[re, im]: &[[f32; SCORED]; 2]| Complex32::new(re[place + 1], im[place + 1]);
+        let even = at_place(&self.scratch.even);
+        let odd = at_place(&self.scratch.odd) * Complex32::I;
+
+        let inverted = self.may_be_inverted && (even + odd).norm_sqr() > (even - odd).norm_sqr();
+        let residual = if inverted { even + odd } else { even - odd }.arg() / TAU * phase.baud() as f32;
+
+        // A steady tone matches the even part alone.
+        let is_likely = residual.abs() < 1400.0 && odd.norm_sqr() > 0.15 * even.norm_sqr();
+        is_likely.then_some(Carrier { phase, inverted, hertz: offset + residual, deviation: 1.0 })
     }
 
     /// Looks only where a settled lock has sync words due.
@@ -147,19 +198,37 @@ impl SyncSearch {
     }
 }
 
-/// The share of the phase steps' energy that the pattern, upright or inverted, explains at each sample of the hop
-/// and one more on either side.
+/// The share of the phase steps' energy that the pattern, upright or inverted, explains at each place that is scored.
+/// `power` is that of the filtered hop.
 #[multiversion(targets("x86_64+avx2"))]
-fn score(scratch: &mut Scratch, pattern: &Pattern, lag: usize) {
-    differentiate(&scratch.filtered[LEAD - 1 - lag..], lag, &mut scratch.steps);
-    scratch.powers.iter_mut().zip(&scratch.steps).for_each(|(power, step)| *power = step.norm_sqr());
-    correlate(floats(&scratch.steps), &pattern.cosines, 2 * lag, floats_mut(&mut scratch.even));
-    correlate(floats(&scratch.steps), &pattern.sines, 2 * lag, floats_mut(&mut scratch.odd));
-    let length = pattern.sines.len();
-    correlate(&scratch.powers, &[length as f32; SyncWord::LONGEST][..length], lag, &mut scratch.energy);
-    for index in 0..HOP + 2 {
-        let (even, odd) = (scratch.even[index], scratch.odd[index]);
+fn score(scratch: &mut Scratch, pattern: &Pattern, power: f32) {
+    let Scratch { filtered, steps, even, odd, energy, scores, .. } = scratch;
+    let lag = pattern.phase.symbol().0 as usize;
+
+    // The gain keeps fourth powers in range.
+    let gain = power.recip();
+    let [re, im, powers] = steps.each_mut().map(RunSums::signal);
+    let early = &filtered[LEAD - 1 - lag..][..FILTERED - LEAD];
+    let late = &filtered[LEAD - 1..][..FILTERED - LEAD];
+    for index in 0..FILTERED - LEAD {
+        let step = late[index] * early[index].conj() * gain;
+        re[index] = step.re;
+        im[index] = step.im;
+        powers[index] = step.norm_sqr();
+    }
+
+    for part in 0..2 {
+        steps[part].sum(lag);
+        pattern.even.correlate(&steps[part], &mut even[part]);
+        pattern.odd.correlate(&steps[part], &mut odd[part]);
+    }
+    steps[2].sum(lag);
+    pattern.energy.correlate(&steps[2], energy);
+
+    for index in 0..SCORED {
+        let even = Complex32::new(even[0][index], even[1][index]);
+        let odd = Complex32::new(odd[0][index], odd[1][index]);
         let best = even.norm_sqr() + odd.norm_sqr() + 2.0 * (even * odd.conj()).im.abs();
-        scratch.scores[index] = best / (scratch.energy[index] + f32::MIN_POSITIVE);
+        scores[index] = best / (energy[index] + f32::MIN_POSITIVE);
     }
 }
