@@ -33,6 +33,8 @@ pub(super) struct SyncFit {
     templates: [Points; DEVIATIONS.len()],
     taps: Vec<f32>,
     lag: usize,
+    /// The rotation, in radians a symbol, that a unit of extra deviation passes for.
+    slope: f32,
 }
 
 /// How well a template fits once its frequency is free.
@@ -53,8 +55,10 @@ impl SyncFit {
             std::iter::once(0.0).chain(angles).map(Complex32::cis).collect()
         };
         let cutoff = 0.62 / phase.symbol().0 as f64;
+        let templates: [Points; _] = DEVIATIONS.map(template);
         Self {
-            templates: DEVIATIONS.map(template),
+            slope: fit(&templates[NOMINAL + 1], &templates[NOMINAL]).rotation / (DEVIATIONS[1] - DEVIATIONS[0]),
+            templates,
             taps: LowPass { cutoff, length: TAPS, beta: 4.0 }.taps(0.0),
             lag: phase.symbol().0 as usize,
         }
@@ -96,7 +100,7 @@ impl SyncFit {
 
         let deviation = DEVIATIONS[0] + template * (DEVIATIONS[1] - DEVIATIONS[0]);
         // The fit was made at the nearest deviation tried; what is left of it shows as a frequency.
-        let rotation = fit.rotation - (deviation - DEVIATIONS[template.round() as usize]) * self.slope();
+        let rotation = fit.rotation - (deviation - DEVIATIONS[template.round() as usize]) * self.slope;
         let hertz = guess.hertz + if guess.inverted { -rotation } else { rotation } / TAU * guess.phase.baud() as f32;
         let evidence = evidence_of(fit.share) - 10.0 * (deviation - 1.0).abs();
         let position = place as f64 + f64::from(shift) - SLACK as f64;
@@ -111,11 +115,6 @@ impl SyncFit {
             fit: fit.share.min(0.999),
             evidence: evidence - lopsided,
         })
-    }
-
-    /// The rotation, in radians a symbol, that a unit of extra deviation passes for.
-    fn slope(&self) -> f32 {
-        fit(&self.templates[NOMINAL + 1], &self.templates[NOMINAL]).rotation / (DEVIATIONS[1] - DEVIATIONS[0])
     }
 }
 
@@ -145,12 +144,13 @@ fn climb(
 /// Finds the frequency at which `template` best fits `points`, from ever longer lags.
 #[multiversion(targets("x86_64+avx2"))]
 fn fit(points: &[Complex32], template: &[Complex32]) -> Fit {
-    let mut tone: Points = points.iter().zip(template).map(|(point, expected)| point * expected.conj()).collect();
+    let tone: Points = points.iter().zip(template).map(|(point, expected)| point * expected.conj()).collect();
     let mut rotation = 0.0;
     for lag in [1, 4, 2 * tone.len() / 3] {
         rotation += (inner_product(&tone[lag..], &tone) * Complex32::cis(-rotation * lag as f32)).arg() / lag as f32;
     }
     let energy = inner_product(&tone, &tone).re * tone.len() as f32;
-    mix(&mut tone, 0.0, f64::from(-rotation / TAU));
-    Fit { share: tone.iter().sum::<Complex32>().norm_sqr() / (energy + f32::MIN_POSITIVE), rotation }
+    let turn = Complex32::cis(rotation);
+    let sum = tone.iter().fold(Complex32::ZERO, |sum, point| sum * turn + point);
+    Fit { share: sum.norm_sqr() / (energy + f32::MIN_POSITIVE), rotation }
 }
