@@ -3,7 +3,7 @@
 //! The [`Channelizer`] turns the band into a stream of spectra. A [`ChannelExtractor`] takes one channel from them with
 //! a small inverse FFT, so each further carrier costs little, and can start in the past that a [`SpectrumHistory`] keeps.
 
-use std::{collections::VecDeque, ops::Range, sync::Arc};
+use std::{collections::VecDeque, f64::consts::TAU, ops::Range, sync::Arc};
 
 use multiversion::multiversion;
 use num_complex::Complex32;
@@ -257,17 +257,21 @@ impl SpectrumHistory {
 
     /// Starts a channel `offset` hertz above the band's centre, from time `from` or as near it as is kept.
     pub fn extractor(&self, offset: f64, from: Time) -> ChannelExtractor {
-        let Plan { rate, wide, wide_hop, narrow, .. } = self.plan;
+        let Plan { rate, wide, wide_hop, narrow, narrow_hop } = self.plan;
         let spacing = rate / wide as f64;
         let centre = (offset / spacing).round();
         let next = ((from.seconds() * rate / wide_hop as f64) as u64).clamp(self.forgotten, self.complete());
         let gain = |bin: usize| taper((bin as f64 - (narrow / 2) as f64) * spacing, PASS_BAND, STOP_BAND) / wide as f64;
+
+        let mut fine_tone = vec![Complex32::ONE; narrow_hop];
+        mix(&mut fine_tone, 0.0, (centre * spacing - offset) / self.channel_rate());
+
         ChannelExtractor {
             start: self.time_of(next),
             next,
             lowest: (centre as i64 - (narrow / 2) as i64).rem_euclid(wide as i64) as usize,
             gains: (0..narrow).map(|bin| gain(bin) as f32).collect(),
-            fine_step: (centre * spacing - offset) / self.channel_rate(),
+            fine_tone,
             phase: 0.0,
             phase_step: (-offset * wide_hop as f64 / rate).fract(),
             bins: vec![Complex32::ZERO; narrow],
@@ -294,8 +298,8 @@ pub struct ChannelExtractor {
     next: u64,
     lowest: usize,
     gains: Vec<f32>,
-    /// What is left of the offset after whole bins, in turns a sample.
-    fine_step: f64,
+    /// Takes out what is left of the offset after whole bins.
+    fine_tone: Vec<Complex32>,
     /// Turns by which each spectrum is brought into step with the last.
     phase: f64,
     phase_step: f64,
@@ -314,23 +318,38 @@ impl ChannelExtractor {
         let Plan { narrow, narrow_hop, .. } = history.plan;
         for index in self.next.max(history.forgotten)..history.complete() {
             let spectrum = &history.spectra[(index - history.forgotten) as usize];
-            let unwrapped = narrow.min(spectrum.len() - self.lowest);
-            let (low, high) = self.bins.split_at_mut(unwrapped);
-            for (bins, (packed, gains)) in [low, high]
-                .into_iter()
-                .zip([(&spectrum[self.lowest..], &self.gains[..]), (spectrum, &self.gains[unwrapped..])])
-            {
-                bins.iter_mut()
-                    .zip(packed.iter().zip(gains))
-                    .for_each(|(bin, (&packed, gain))| *bin = unpack(packed) * gain);
-            }
-            self.bins.rotate_left(narrow / 2);
+
+            // The transform takes the upper half of the channel first.
+            let below = narrow / 2;
+            let (upper, lower) = self.bins.split_at_mut(narrow - below);
+            unpack_scaled(spectrum, self.lowest, &self.gains[..below], lower);
+            unpack_scaled(spectrum, (self.lowest + below) % spectrum.len(), &self.gains[below..], upper);
             history.inverse.process_with_scratch(&mut self.bins, &mut self.scratch);
+
             let fresh = &mut self.bins[Plan::lead(narrow, narrow_hop)..][..narrow_hop];
-            mix(fresh, self.phase, self.fine_step);
+            tune(fresh, &self.fine_tone, Complex32::cis((self.phase * TAU) as f32));
             output.extend_from_slice(fresh);
             self.phase = (self.phase + self.phase_step).fract();
         }
         self.next = history.complete();
+    }
+}
+
+/// Fills `bins` with those of `spectrum` from `first` on, round its end if need be, each times its gain.
+#[multiversion(targets("x86_64+avx2"))]
+fn unpack_scaled(spectrum: &[u32], first: usize, gains: &[f32], bins: &mut [Complex32]) {
+    let unwrapped = bins.len().min(spectrum.len() - first);
+    for (start, packed) in [(0, &spectrum[first..]), (unwrapped, spectrum)] {
+        for ((bin, &packed), gain) in bins[start..].iter_mut().zip(packed).zip(&gains[start..]) {
+            *bin = unpack(packed) * gain;
+        }
+    }
+}
+
+/// Multiplies `samples` by a `tone` that has been turned to `start`.
+#[multiversion(targets("x86_64+avx2"))]
+fn tune(samples: &mut [Complex32], tone: &[Complex32], start: Complex32) {
+    for (sample, tone) in samples.iter_mut().zip(tone) {
+        *sample *= tone * start;
     }
 }
