@@ -1,13 +1,12 @@
 //! Short systematic binary codes, decoded by syndrome table or by maximum likelihood.
 
-use multiversion::multiversion;
-
-use super::bits::slice;
+use super::{
+    bits::slice,
+    word_costs::{ROW_BITS, Received, rank_row, search},
+};
 use crate::stream::{Decision, List, SoftBit};
 
-const MOST_WORDS: usize = 1 << 12;
-
-/// A systematic linear code with at most 12 data bits and 12 parity bits. Data goes first.
+/// A systematic linear code with 6 to 12 data bits and at most 12 parity bits. Data goes first.
 #[derive(Debug)]
 pub struct BlockCode {
     data_bits: usize,
@@ -105,9 +104,15 @@ impl BlockCode {
         let sliced = slice(soft) as u32;
         let errors = self.errors[self.syndrome(sliced)];
         let (mut cost, mut weakest) = (0, u16::from(u8::MAX));
-        for (place, bit) in soft.iter().rev().enumerate() {
-            let confidence = u16::from(bit.unsigned_abs());
-            if errors >> place & 1 == 1 { cost += confidence } else { weakest = weakest.min(confidence) }
+        if errors == 0 {
+            weakest = soft.iter().fold(u8::MAX, |weakest, bit| weakest.min(bit.unsigned_abs())).into();
+        } else {
+            for (place, bit) in soft.iter().rev().enumerate() {
+                let confidence = u16::from(bit.unsigned_abs());
+                let is_wrong = (errors >> place & 1) as u16;
+                cost += is_wrong * confidence;
+                weakest = weakest.min(confidence | is_wrong << 8);
+            }
         }
         let rival = weakest * self.distance.saturating_sub(errors.count_ones()) as u16;
         let data = ((sliced ^ errors) >> self.parity_bits) as u16;
@@ -121,33 +126,40 @@ impl BlockCode {
             return vec![(nearest.data, nearest.cost)];
         }
 
-        let (data, parity) = soft.split_at(self.data_bits);
-        let mut data_costs = [0; MOST_WORDS];
-        let mut parity_costs = [0; MOST_WORDS];
-        tabulate(data, &mut data_costs);
-        tabulate(parity, &mut parity_costs);
-
-        let mut words = Vec::new();
+        let mut words = Vec::with_capacity(32);
         let mut bar = nearest.cost + reach;
-        for (word, (&data_cost, &parity)) in data_costs.iter().zip(&self.parity).enumerate() {
-            let cost = data_cost + parity_costs[usize::from(parity)];
-            if cost <= bar {
-                words.push((word as u16, cost));
-                bar = bar.min(cost + reach);
-            }
-        }
+        search(self.received(soft), bar, &mut |data, cost| {
+            words.push((data, cost));
+            bar = bar.min(cost + reach);
+            bar
+        });
         words
+    }
+
+    fn received<'a>(&'a self, soft: &'a [SoftBit]) -> Received<'a> {
+        let (data, parity) = soft.split_at(self.data_bits);
+        Received { data, parity, parity_of: &self.parity }
     }
 
     /// The `N` likeliest code words, best first.
     pub(crate) fn likeliest<const N: usize>(&self, soft: &[SoftBit]) -> List<Decoded, N> {
-        let (data, parity) = soft.split_at(self.data_bits);
         let mut best = [(u16::MAX, 0); N];
-        if self.data_bits.max(self.parity_bits) <= 6 {
-            rank(data, parity, &self.parity, &mut [0; 64], &mut [0; 64], &mut best);
+        if self.data_bits == ROW_BITS {
+            rank_row(self.received(soft), &mut best);
         } else {
-            rank(data, parity, &self.parity, &mut [0; MOST_WORDS], &mut [0; MOST_WORDS], &mut best);
+            search(self.received(soft), u16::MAX, &mut |data, cost| {
+                // It takes the last place, and moves up past all that cost more.
+                if cost < best[N - 1].0 {
+                    best[N - 1] = (cost, data);
+                    for place in (1..N).rev() {
+                        (best[place - 1], best[place]) =
+                            (best[place - 1].min(best[place]), best[place - 1].max(best[place]));
+                    }
+                }
+                best[N - 1].0.saturating_sub(1)
+            });
         }
+
         let sliced = slice(soft) as u32;
         let decoded = |(place, &(cost, data)): (usize, &(u16, u16))| Decoded {
             data,
@@ -159,39 +171,34 @@ impl BlockCode {
     }
 }
 
-/// Fills `best` with the cheapest (cost, data) pairs. A word's cost is that of its data plus that of its parity.
-#[multiversion(targets("x86_64+avx2"))]
-fn rank(
-    data: &[SoftBit],
-    parity: &[SoftBit],
-    parity_of: &[u16],
-    data_costs: &mut [u16],
-    parity_costs: &mut [u16],
-    best: &mut [(u16, u16)],
-) {
-    tabulate(data, data_costs);
-    tabulate(parity, parity_costs);
-    let last = best.len() - 1;
-    let mut bar = u16::MAX;
-    for (word, (&data_cost, &parity)) in data_costs.iter().zip(parity_of).enumerate() {
-        let cost = data_cost + parity_costs[usize::from(parity)];
-        if cost < bar {
-            let place = best.partition_point(|&(other, _)| other <= cost);
-            best.copy_within(place..last, place + 1);
-            best[place] = (cost, word as u16);
-            bar = best[last].0;
-        }
-    }
-}
+#[cfg(test)]
+mod tests {
+    use rand::{Rng, SeedableRng};
 
-/// The cost of every value that `soft` could stand for.
-#[inline(always)]
-fn tabulate(soft: &[SoftBit], costs: &mut [u16]) {
-    costs[0] = soft.iter().map(|&bit| bit.max(0) as u16).sum();
-    for (place, &bit) in soft.iter().rev().enumerate() {
-        let (zeros, ones) = costs.split_at_mut(1 << place);
-        for (one, zero) in ones.iter_mut().zip(zeros) {
-            *one = zero.wrapping_sub(bit as u16);
+    use super::*;
+    use crate::fec::{bits::bits_of, golay::*, hamming::*};
+
+    #[test]
+    fn searches_find_what_trying_every_word_finds() {
+        let mut rng = rand_pcg::Pcg32::seed_from_u64(1);
+        for code in [&*GOLAY_23, &GOLAY_24, &GOLAY_18, &HAMMING_15, &HAMMING_10, &CYCLIC_16] {
+            for most in [0, 2, 20, 127].repeat(10) {
+                let soft: Vec<SoftBit> = (0..code.length()).map(|_| rng.random_range(-most..=most)).collect();
+                let cost = |data: u16| -> u16 {
+                    let bits = bits_of(code.encode(data).into(), code.length()).zip(&soft);
+                    bits.filter(|&(bit, &soft)| bit != (soft > 0)).map(|(_, soft)| u16::from(soft.unsigned_abs())).sum()
+                };
+                let mut all: Vec<_> = (0..1 << code.data_bits()).map(|data| (cost(data), data)).collect();
+                all.sort();
+
+                let likeliest = code.likeliest::<6>(&soft);
+                assert_eq!(likeliest.iter().map(|word| (word.cost, word.data)).collect::<Vec<_>>(), all[..6]);
+
+                let mut within: Vec<_> = code.within(&soft, 30).into_iter().map(|(data, cost)| (cost, data)).collect();
+                within.sort();
+                let near = all.partition_point(|&(cost, _)| cost <= all[0].0 + 30);
+                assert_eq!(within[..near], all[..near]);
+            }
         }
     }
 }

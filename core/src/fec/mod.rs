@@ -13,5 +13,6 @@ pub(crate) mod signalling;
 pub mod trellis;
 pub mod voice;
 pub(crate) mod voice_odds;
+mod word_costs;
 
 pub use block_code::{BlockCode, Decoded};
