@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
+use multiversion::multiversion;
+
 use crate::{
     phase2::SlotFinder,
-    stream::{Change, ChangeError, Mark, Phase, Segment, Signal, Stage, Symbols, SyncWord, Tape, Time},
+    stream::{Change, ChangeError, Mark, Phase, Segment, Signal, SoftDibit, Stage, Symbols, SyncWord, Tape, Time},
 };
 
 const TICK: Time = Time::from_millis(100);
@@ -23,6 +25,8 @@ pub struct SyncCorrelator {
     phase: Phase,
     /// The last 32 hard decisions.
     register: u64,
+    /// What passed the [`sieve`] in the last run.
+    near_matches: Vec<(usize, bool)>,
     /// Phase 1: dibits before this position have been given out.
     given: usize,
     /// Phase 1: whether a sync starts there.
@@ -44,6 +48,7 @@ impl SyncCorrelator {
             start: 0,
             phase: Phase::One,
             register: 0,
+            near_matches: Vec::new(),
             given: 0,
             at_sync: false,
             slots: SlotFinder::new(slot_sync),
@@ -57,10 +62,9 @@ impl SyncCorrelator {
     fn give(&mut self, end: usize, output: &mut Vec<Segment>) {
         while self.given < end {
             let range = self.given..end.min(self.given + Segment::CAPACITY);
-            let flip = 2 * u8::from(self.signal.inverted);
-            let dibits = self.tape.get(range.clone()).unwrap_or_default().iter().map(|dibit| dibit.xor(flip)).collect();
+            let dibits = self.tape.get(range.clone()).unwrap_or_default();
             let mark = if std::mem::take(&mut self.at_sync) { Mark::Sync } else { Mark::Continuation };
-            output.push(Segment { time: self.tape.time(range.start), mark, dibits });
+            output.push(Segment::upright(self.tape.time(range.start), mark, dibits, self.signal.inverted));
             self.given = range.end;
         }
     }
@@ -99,24 +103,26 @@ impl SyncCorrelator {
         let most_errors = (sync.length as f32 * (1.35 - self.threshold)) as u32;
         let first = self.tape.end();
         self.tape.append(run.time, run.phase.symbol(), &run.dibits);
-        for (end, dibit) in (first + 1..).zip(&run.dibits) {
-            self.register = self.register << 2 | u64::from(dibit.hard());
-            for inverted in [false, true] {
-                let word = sync.seen(inverted);
-                if ((self.register ^ word.bits) & word.mask()).count_ones() <= most_errors
-                    && let Some(position) = end.checked_sub(word.length).filter(|&position| position >= self.start)
-                    && self.tape.get(position..end).is_some_and(|dibits| word.match_with(dibits) >= self.threshold)
-                {
-                    if run.phase == Phase::One {
-                        self.give(position, output);
-                        self.at_sync = true;
-                    } else {
-                        self.slots.sight(position, inverted);
-                    }
-                    self.signal.inverted = inverted;
+
+        self.near_matches.clear();
+        sieve(&mut self.register, &run.dibits, sync, most_errors, &mut self.near_matches);
+        for index in 0..self.near_matches.len() {
+            let (count, inverted) = self.near_matches[index];
+            let end = first + count;
+            let word = sync.seen(inverted);
+            if let Some(position) = end.checked_sub(word.length).filter(|&position| position >= self.start)
+                && self.tape.get(position..end).is_some_and(|dibits| word.match_with(dibits) >= self.threshold)
+            {
+                if run.phase == Phase::One {
+                    self.give(position, output);
+                    self.at_sync = true;
+                } else {
+                    self.slots.sight(position, inverted);
                 }
+                self.signal.inverted = inverted;
             }
         }
+
         if run.phase == Phase::One {
             self.give(self.tape.end().saturating_sub(sync.length - 1), output);
             self.tape.release(self.given);
@@ -125,6 +131,28 @@ impl SyncCorrelator {
             self.tape.release(self.slots.horizon(&self.tape));
         }
     }
+}
+
+/// Shifts the hard decisions of a run's `dibits` through `register`. Wherever that is within `most_errors` bits of
+/// `sync`, appends the count of dibits so far and whether it is inverted.
+#[multiversion(targets("x86_64+avx2+popcnt"))]
+fn sieve(register: &mut u64, dibits: &[SoftDibit], sync: SyncWord, most_errors: u32, near: &mut Vec<(usize, bool)>) {
+    let mut decisions = [0; Symbols::CAPACITY];
+    for (decision, dibit) in decisions.iter_mut().zip(dibits) {
+        *decision = dibit.hard();
+    }
+
+    let words = [false, true].map(|inverted| (sync.seen(inverted).bits, inverted));
+    let mut recent = *register;
+    for (index, &decision) in decisions[..dibits.len()].iter().enumerate() {
+        recent = recent << 2 | u64::from(decision);
+        for (word, inverted) in words {
+            if (recent & sync.mask() ^ word).count_ones() <= most_errors {
+                near.push((index + 1, inverted));
+            }
+        }
+    }
+    *register = recent;
 }
 
 impl Stage for SyncCorrelator {

@@ -1,5 +1,7 @@
 //! Moving between numbers, bits and soft bits. The first bit is always the highest.
 
+use multiversion::multiversion;
+
 use crate::stream::{Dibit, SoftBit, SoftDibit};
 
 /// The low `width` bits of `value`.
@@ -37,7 +39,13 @@ pub(crate) fn to_dibits(bits: impl IntoIterator<Item = bool>) -> impl Iterator<I
 /// The hard decisions of up to 64 soft bits, as a number.
 #[inline]
 pub(crate) fn slice(soft: &[SoftBit]) -> u64 {
-    soft.iter().fold(0, |word, &bit| word << 1 | u64::from(bit > 0))
+    // Multiplying by this gathers the lowest bit of each of eight octets in the highest octet.
+    const GATHER: u64 = 0x8040_2010_0804_0201;
+    let octet = |soft: &[SoftBit; 8]| u64::from_le_bytes(soft.map(|bit| u8::from(bit > 0))).wrapping_mul(GATHER) >> 56;
+
+    let (octets, rest) = soft.as_chunks();
+    let word = octets.iter().fold(0, |word, soft| word << 8 | octet(soft));
+    rest.iter().fold(word, |word, &bit| word << 1 | u64::from(bit > 0))
 }
 
 /// A known bit as a soft one.
@@ -45,9 +53,12 @@ pub(crate) fn soft_bit(bit: bool) -> SoftBit {
     SoftDibit::from_hard(u8::from(bit)).bits()[1]
 }
 
-/// Soft dibits as soft bits.
-pub(crate) fn soft_bits(dibits: &[SoftDibit]) -> impl Iterator<Item = SoftBit> {
-    dibits.iter().flat_map(|dibit| dibit.bits())
+/// Fills the start of `bits` with the soft bits of `dibits`, as far as there is room.
+#[multiversion(targets("x86_64+avx2"))]
+pub(crate) fn soft_bits(dibits: &[SoftDibit], bits: &mut [SoftBit]) {
+    for (pair, dibit) in bits.as_chunks_mut().0.iter_mut().zip(dibits) {
+        *pair = dibit.bits();
+    }
 }
 
 /// Beyond this, more confidence in one bit must not outvote the others in a [`similarity`].
@@ -60,11 +71,12 @@ pub(crate) fn vote(bit: SoftBit) -> SoftBit {
 }
 
 /// How well up to 64 soft bits match `word`: 1 if they are it, −1 if its complement, near 0 if unrelated.
+#[multiversion(targets("x86_64+avx2"))]
 pub(crate) fn similarity(soft: &[SoftBit], word: u64) -> f32 {
     let (mut agreement, mut energy) = (0, 0);
-    for (&bit, expected) in soft.iter().zip(bits_of(word, soft.len())) {
+    for (index, &bit) in soft.iter().enumerate() {
         let vote = i32::from(vote(bit));
-        agreement += if expected { vote } else { -vote };
+        agreement += if word >> (soft.len() - 1 - index) & 1 == 1 { vote } else { -vote };
         energy += vote * vote;
     }
     agreement as f32 / ((energy.max(1) * soft.len() as i32) as f32).sqrt()

@@ -1,5 +1,7 @@
 //! The channel coding of voice frames: Golay and Hamming words, the mask that the first word keys, and interleaving.
 
+use std::ops::Range;
+
 use super::{
     BlockCode, Decoded,
     bits::{bits_of, slice, soft_bit},
@@ -95,24 +97,37 @@ pub const fn air_position(codec: Codec, index: usize) -> usize {
     }
 }
 
-/// The coded bits that the first vector's value inverts: some of those in the other protected vectors.
-fn mask(codec: Codec, first: u16) -> impl Iterator<Item = (usize, bool)> {
-    let span = match codec {
+/// The coded bits that the mask reaches: those of the protected vectors after the first.
+fn masked(codec: Codec) -> Range<usize> {
+    match codec {
         Codec::Imbe => 23..137,
         Codec::Ambe => 24..47,
-    };
-    span.scan(first << 4, |state, index| {
-        *state = state.wrapping_mul(173).wrapping_add(13849);
-        Some((index, *state >= 0x8000))
-    })
+    }
 }
+
+/// Which of those bits the first vector's value inverts.
+fn mask(first: u16) -> impl Iterator<Item = bool> {
+    LEAPS.iter().map(move |&(factor, increment)| (first << 4).wrapping_mul(factor).wrapping_add(increment) >= 0x8000)
+}
+
+/// The mask's generator multiplies by 173 and adds 13,849. These do so once, twice, …, so no bit waits for another.
+const LEAPS: [(u16, u16); 114] = {
+    let mut leaps = [(173_u16, 13_849_u16); _];
+    let mut index = 1;
+    while index < leaps.len() {
+        let (factor, increment) = leaps[index - 1];
+        leaps[index] = (factor.wrapping_mul(173), increment.wrapping_mul(173).wrapping_add(13_849));
+        index += 1;
+    }
+    leaps
+};
 
 /// A frame's `soft` bits without the mask that `first` keys.
 pub(super) fn unmasked(codec: Codec, soft: &[SoftBit], first: u16) -> [SoftBit; 144] {
     let mut clear = [0; 144];
     clear[..soft.len()].copy_from_slice(soft);
-    for (index, inverted) in mask(codec, first) {
-        clear[index] = if inverted { clear[index].saturating_neg() } else { clear[index] };
+    for (bit, inverted) in clear[masked(codec)].iter_mut().zip(mask(first)) {
+        *bit = if inverted { bit.saturating_neg() } else { *bit };
     }
     clear
 }
@@ -133,7 +148,7 @@ pub fn encode(frame: &VoiceFrame) -> Vec<bool> {
             vector.code().map_or((data.into(), vector.width), |code| (code.encode(data), code.length()));
         coded.extend(bits_of(word.into(), width));
     }
-    mask(frame.codec, first.unwrap_or(0)).for_each(|(index, inverted)| coded[index] ^= inverted);
+    masked(frame.codec).zip(mask(first.unwrap_or(0))).for_each(|(index, inverted)| coded[index] ^= inverted);
     let mut air = vec![false; length];
     coded.into_iter().enumerate().for_each(|(index, bit)| air[air_position(frame.codec, index)] = bit);
     air
@@ -191,7 +206,16 @@ impl VoiceWord {
         }
         let positions =
             if codec == Codec::Imbe { const { &positions(Codec::Imbe) } } else { const { &positions(Codec::Ambe) } };
-        let soft = positions.map(|position| air.get(usize::from(position)).copied().unwrap_or(0));
+
+        // Any position is within this, so none needs checking.
+        let mut padded = [0; 256];
+        let length = air.len().min(coded_bits(codec));
+        padded[..length].copy_from_slice(&air[..length]);
+
+        let mut soft = [0; 144];
+        for (bit, &position) in soft.iter_mut().zip(&positions[..coded_bits(codec)]) {
+            *bit = padded[usize::from(position)];
+        }
         Self { codec, soft: List::from_array_len(soft, coded_bits(codec)), ..Self::default() }
     }
 

@@ -98,5 +98,10 @@ pub(super) const fn span(body: usize) -> usize {
 
 /// A unit's dibits without its status dibits.
 pub(super) fn without_status<T: Copy>(unit: &[T]) -> impl Iterator<Item = T> {
-    unit.chunks(STATUS_PERIOD).flat_map(|run| &run[..run.len().min(STATUS_PERIOD - 1)]).copied()
+    between_statuses(unit).flatten().copied()
+}
+
+/// The runs of a unit's dibits that its status dibits part.
+pub(super) fn between_statuses<T>(unit: &[T]) -> impl Iterator<Item = &[T]> {
+    unit.chunks(STATUS_PERIOD).map(|run| &run[..run.len().min(STATUS_PERIOD - 1)])
 }

@@ -2,7 +2,7 @@
 
 use super::{
     data_unit::{
-        DataUnit, LOW_SPEED_DATA, PIECE_DIBITS, PREAMBLE, SIGNALLING_PIECES, VOICE_FRAMES, span, without_status,
+        DataUnit, LOW_SPEED_DATA, PIECE_DIBITS, PREAMBLE, SIGNALLING_PIECES, VOICE_FRAMES, between_statuses, span,
     },
     nid::{Nid, Preamble},
 };
@@ -27,31 +27,34 @@ pub(super) fn cut_unit(
     output.push(identifier);
 
     scratch.clear();
-    scratch.extend(without_status(dibits));
+    between_statuses(dibits).for_each(|run| scratch.extend_from_slice(run));
     cut(nid.unit, time, &scratch[PREAMBLE..], output);
 }
 
 /// Appends the words of a unit sent at `time`. A body that was cut short gives the words that are whole.
 fn cut(unit: DataUnit, time: Time, body: &[SoftDibit], output: &mut Vec<Codeword>) {
     let mut give = |delay: Time, word| output.push(Codeword::new(time + delay, None, word));
-    let soft: List<SoftBit, 1568> = match unit {
-        DataUnit::Tsdu | DataUnit::Pdu | DataUnit::Tdu => List::new(),
-        _ => soft_bits(body).take(2 * unit.body()).collect(),
-    };
+    let mut soft = List::<SoftBit, 1568>::new();
+    if !matches!(unit, DataUnit::Tsdu | DataUnit::Pdu) {
+        soft.set_len(2 * body.len().min(unit.body()));
+        soft_bits(body, &mut soft);
+    }
     let bits = |start: usize, dibits: usize| soft.get(2 * start..2 * (start + dibits));
     match unit {
         DataUnit::Hdu | DataUnit::Tdulc => {
             let field = if unit == DataUnit::Hdu { SignallingField::Header } else { SignallingField::Terminator };
             if let Some(soft) = bits(0, unit.body()) {
-                give(Time(0), Word::Signalling(SignallingWord::new(field, soft.iter().copied())));
+                give(Time(0), Word::Signalling(SignallingWord::from_slice(field, soft)));
             }
         }
         DataUnit::Ldu1 | DataUnit::Ldu2 => {
             // Signalling goes first, so that a change of talker or of encryption is known before the voice it governs.
             let field =
                 if unit == DataUnit::Ldu1 { SignallingField::LinkControl } else { SignallingField::EncryptionSync };
-            let pieces = SIGNALLING_PIECES.map(|start| bits(start, PIECE_DIBITS).unwrap_or(&[0; 2 * PIECE_DIBITS]));
-            give(Time(0), Word::Signalling(SignallingWord::new(field, pieces.into_iter().flatten().copied())));
+            let pieces = SIGNALLING_PIECES.map(|start| {
+                bits(start, PIECE_DIBITS).and_then(<[_]>::first_chunk).copied().unwrap_or([0; 2 * PIECE_DIBITS])
+            });
+            give(Time(0), Word::Signalling(SignallingWord::from_slice(field, pieces.as_flattened())));
             if let Some(&soft) = bits(LOW_SPEED_DATA, 16).and_then(<[_]>::first_chunk) {
                 give(Time(0), Word::LowSpeed(LowSpeedWord { soft, octets: None }));
             }

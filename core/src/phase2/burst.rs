@@ -86,8 +86,13 @@ impl Burst {
 
     /// The dibits that carry coded bits: all that the scrambler touches.
     pub(super) fn places(self) -> impl Iterator<Item = usize> {
+        self.stretches().into_iter().flatten()
+    }
+
+    /// The same, as unbroken stretches.
+    pub(super) fn stretches(self) -> [Range<usize>; 4] {
         let gap = if self.is_facch() { FACCH_SYNC_PLACES } else { 69..69 };
-        [1..37, 38..gap.start, gap.end..122, 123..159].into_iter().flatten()
+        [1..37, 38..gap.start, gap.end..122, 123..159]
     }
 
     /// The burst that carries `coded`, not yet scrambled.
@@ -108,16 +113,22 @@ impl Burst {
 
     /// The coded bits of `burst`, followed by zeros if it is a FACCH.
     pub(super) fn coded_bits(self, burst: &[SoftDibit]) -> [i8; 312] {
-        let mut dibits = [SoftDibit::default(); 156];
-        self.places().enumerate().for_each(|(index, place)| dibits[index] = burst[place]);
+        let mut all = [0; 2 * BURST_DIBITS];
+        soft_bits(burst, &mut all);
+
         let mut bits = [0; 312];
-        soft_bits(&dibits).enumerate().for_each(|(index, bit)| bits[index] = bit);
+        let mut filled = 0;
+        for stretch in self.stretches() {
+            let coded = &all[2 * stretch.start..2 * stretch.end];
+            bits[filled..][..coded.len()].copy_from_slice(coded);
+            filled += coded.len();
+        }
         bits
     }
 
     /// The code word in `burst`, if this is signalling.
     pub(super) fn signalling_word(self, burst: &[SoftDibit]) -> Option<SignallingWord> {
         let Self::Signalling { field, .. } = self else { return None };
-        Some(SignallingWord::new(field, self.coded_bits(burst).into_iter().take(6 * field.outer().length())))
+        Some(SignallingWord::from_slice(field, &self.coded_bits(burst)[..6 * field.outer().length()]))
     }
 }

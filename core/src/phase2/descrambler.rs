@@ -120,7 +120,9 @@ impl Descrambler {
 
 fn unmask(scrambler: &Scrambler, segment: &mut Segment, slot: Timeslot, kind: Burst) {
     let burst = &mut segment.dibits[ISCH_DIBITS..];
-    kind.places().for_each(|place| burst[place] = burst[place].xor(scrambler.mask(slot.number, place)));
+    for stretch in kind.stretches() {
+        scrambler.unmask(slot.number, stretch.start, &mut burst[stretch]);
+    }
 }
 
 /// The bit errors in a signalling burst, if `scrambler` opens it.

@@ -1,7 +1,7 @@
 //! The scrambling sequence, which a system's public identity seeds.
 
 use super::superframe::{SLOT_DIBITS, SLOTS};
-use crate::stream::{Dibit, Identity};
+use crate::stream::{Dibit, Identity, SoftDibit};
 
 pub(super) const SEED_BITS: usize = 44;
 const SEQUENCE_BITS: usize = 2 * SLOT_DIBITS * SLOTS as usize;
@@ -38,6 +38,14 @@ impl Scrambler {
         let seed = u64::from(identity.wacn) << 24 | u64::from(identity.system) << 12 | u64::from(identity.nac);
         let seed = if seed == 0 { u64::MAX } else { seed };
         Self { identity, bits: sequence(std::array::from_fn(|index| (seed >> (SEED_BITS - 1 - index)) as u8 & 1)) }
+    }
+
+    /// Takes the mask off `dibits`, which start at dibit `place` of the burst in timeslot `number`.
+    pub(super) fn unmask(&self, number: u8, place: usize, dibits: &mut [SoftDibit]) {
+        let masks = self.bits[offset(number, place)..].as_chunks().0;
+        for (dibit, [high, low]) in dibits.iter_mut().zip(masks) {
+            *dibit = dibit.xor(high << 1 | low);
+        }
     }
 
     /// The mask on dibit `place` of the burst in timeslot `number`.

@@ -132,8 +132,7 @@ impl SlotFinder {
                 *control = reading.control.filter(|_| reading.score > 0.7).unwrap_or(*control);
                 let slot =
                     Timeslot { number: beat.number, isch_match: reading.score, control: *control, descrambled: false };
-                let dibits = dibits.iter().map(|dibit| dibit.xor(2 * u8::from(beat.inverted))).collect();
-                output.push(Segment { time: tape.time(beat.position), mark: Mark::Timeslot(slot), dibits });
+                output.push(Segment::upright(tape.time(beat.position), Mark::Timeslot(slot), dibits, beat.inverted));
                 self.misses += 1;
                 if reading.score >= HEARD {
                     (self.done, self.misses) = (beat.position + SLOT_DIBITS, 0);

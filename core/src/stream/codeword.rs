@@ -141,6 +141,13 @@ impl SignallingWord {
         let soft = soft.into_iter().take(648).collect();
         Self { field, soft, hexbits: List::new(), octets: List::new(), certain: false }
     }
+
+    /// The same from at most 648 bits that lie together, which is quicker.
+    pub(crate) fn from_slice(field: SignallingField, soft: &[SoftBit]) -> Self {
+        let mut word = Self::new(field, []);
+        word.soft.extend_from_slice(soft);
+        word
+    }
 }
 
 /// One six-bit symbol of a Reed-Solomon code.

@@ -26,6 +26,16 @@ impl Segment {
     pub fn empty(time: Time, mark: Mark) -> Self {
         Self { time, mark, dibits: List::new() }
     }
+
+    /// A segment of `dibits` that were received through a spectrum which may be `inverted`.
+    pub(crate) fn upright(time: Time, mark: Mark, dibits: &[SoftDibit], inverted: bool) -> Self {
+        let mut segment = Self::empty(time, mark);
+        segment.dibits.set_len(dibits.len());
+        for (upright, dibit) in segment.dibits.iter_mut().zip(dibits) {
+            *upright = if inverted { dibit.xor(2) } else { *dibit };
+        }
+        segment
+    }
 }
 
 /// What begins at the start of a [`Segment`].

@@ -22,6 +22,7 @@ impl SoftDibit {
     }
 
     /// The likeliest value.
+    #[inline]
     pub fn hard(self) -> Dibit {
         let [high, low] = self.bits();
         u8::from(high > 0) << 1 | u8::from(low > 0)
@@ -30,15 +31,26 @@ impl SoftDibit {
     /// The two bits, high one first.
     #[inline]
     pub fn bits(self) -> [SoftBit; 2] {
-        let [c0, c1, c2, c3] = self.0.map(i16::from);
-        [c0.min(c1) - c2.min(c3), c0.min(c2) - c1.min(c3)].map(|ratio| ratio.clamp(-127, 127) as SoftBit)
+        // Taken as one word, a dibit is one lane of a vector.
+        let costs = u32::from_le_bytes(self.0);
+        let cost = |value: u32| (costs >> (8 * value) & 0xFF) as i32;
+
+        let high = cost(0).min(cost(1)) - cost(2).min(cost(3));
+        let low = cost(0).min(cost(2)) - cost(1).min(cost(3));
+        [high.clamp(-127, 127) as SoftBit, low.clamp(-127, 127) as SoftBit]
     }
 
     /// The likelihoods of this dibit XOR `mask`.
     #[inline]
     pub const fn xor(self, mask: Dibit) -> Self {
-        let mask = mask as usize & 3;
-        Self([self.0[mask], self.0[1 ^ mask], self.0[2 ^ mask], self.0[3 ^ mask]])
+        let mut costs = u32::from_le_bytes(self.0);
+        if mask & 1 != 0 {
+            costs = (costs & 0x00FF_00FF) << 8 | costs >> 8 & 0x00FF_00FF;
+        }
+        if mask & 2 != 0 {
+            costs = costs.rotate_left(16);
+        }
+        Self(costs.to_le_bytes())
     }
 }
 

@@ -5,7 +5,7 @@ use std::{fmt, str::FromStr};
 use serde::{Deserialize, Serialize};
 
 use super::{Dibit, SoftDibit};
-use crate::fec::bits::{dibits_of, similarity};
+use crate::fec::bits::{dibits_of, similarity, soft_bits};
 
 /// A sync pattern of 16 to 32 dibits, written as 8 to 16 hex digits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -40,9 +40,9 @@ impl SyncWord {
 
     /// How well the start of `dibits` matches: 1 for the pattern itself, near 0 for anything unrelated.
     pub(crate) fn match_with(self, dibits: &[SoftDibit]) -> f32 {
-        let mut soft = [[0; 2]; Self::LONGEST];
-        soft.iter_mut().zip(dibits).for_each(|(bits, dibit)| *bits = dibit.bits());
-        similarity(soft[..self.length].as_flattened(), self.bits)
+        let soft = &mut [0; 2 * Self::LONGEST][..2 * self.length];
+        soft_bits(dibits, soft);
+        similarity(soft, self.bits)
     }
 }
 
