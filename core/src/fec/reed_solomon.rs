@@ -1,6 +1,8 @@
 //! Shortened and punctured Reed-Solomon codes over GF(64), with soft erasures, and the stage that decodes them.
 
-use super::galois::{ORDER, evaluate, inverse, power, times};
+use std::cell::LazyCell;
+
+use super::galois::{ORDER, evaluate, evaluate_at_powers, inverse, power, times};
 use crate::stream::{Change, ChangeError, Codeword, Hexbit, List, Stage, Word};
 
 const MOST_PARITY: usize = 28;
@@ -81,15 +83,21 @@ impl ReedSolomon {
         }
         let values: List<u8, ORDER> = received.iter().map(|hexbit| hexbit.value).collect();
         let syndromes = self.syndromes(&values);
-        let mut weakest: List<usize, ORDER> = (0..received.len()).collect();
-        weakest.sort_by_key(|&place| received[place].confidence);
+        // Most words need no erasures, and so no ranking.
+        let weakest = LazyCell::new(|| {
+            let mut places: List<usize, ORDER> = (0..received.len()).collect();
+            places.sort_by_key(|&place| received[place].confidence);
+            places
+        });
+        let erased = |count: usize| if count == 0 { &[] } else { &weakest[..count] };
+
         let spare = self.parity - self.unsent;
         // Hexbits that never arrived read as zeros, which would pass for a code word.
         let unheard = received.iter().filter(|hexbit| hexbit.confidence == 0).count();
         let first = if unheard > spare / 2 { unheard } else { 0 };
         (first..spare)
             .step_by(2)
-            .filter_map(|count| self.correct(&values, &weakest[..count], &syndromes))
+            .filter_map(|count| self.correct(&values, erased(count), &syndromes))
             .find(|word| word.risk <= most_risk && accept(&word.hexbits[..self.data]))
     }
 
@@ -99,13 +107,8 @@ impl ReedSolomon {
     }
 
     fn syndromes(self, received: &[u8]) -> Polynomial {
-        let roots: Polynomial = std::array::from_fn(|index| power(index + 1));
         let mut syndromes: Polynomial = Default::default();
-        for &hexbit in received.iter().chain(std::iter::repeat_n(&0, self.unsent)) {
-            for (syndrome, &root) in syndromes[..self.parity].iter_mut().zip(&roots) {
-                *syndrome = times(*syndrome, root) ^ hexbit & 63;
-            }
-        }
+        syndromes[..self.parity].copy_from_slice(&evaluate_at_powers(received, self.unsent)[..self.parity]);
         syndromes
     }
 
