@@ -41,11 +41,15 @@ impl WordOdds {
         static SURPRISE: LazyLock<[f32; 129]> =
             LazyLock::new(|| std::array::from_fn(|steps| (-(steps as f32) / SoftDibit::PER_NAT).exp().ln_1p()));
 
+        /// By how much more than the best a word costs, its chance beside the best one's.
+        static WEIGHTS: LazyLock<[f32; REACH as usize + 1]> =
+            LazyLock::new(|| std::array::from_fn(|excess| (-(excess as f32) / SoftDibit::PER_NAT).exp()));
+
         let rivals = code.within(soft, REACH);
         let least = rivals.iter().map(|&(_, cost)| cost).min().unwrap_or(0);
-        let near = rivals.into_iter().filter(|&(_, cost)| cost - least <= REACH);
-        let weight = |cost: u16| (-f32::from(cost - least) / SoftDibit::PER_NAT).exp();
-        let mut values: Vec<_> = near.map(|(value, cost)| (value, weight(cost))).collect();
+        let weighed = |(value, cost): (u16, u16)| Some((value, *WEIGHTS.get(usize::from(cost - least))?));
+        let mut values = Vec::with_capacity(rivals.len());
+        values.extend(rivals.into_iter().filter_map(weighed));
 
         let total: f32 = values.iter().map(|&(_, weight)| weight).sum();
         values.iter_mut().for_each(|(_, weight)| *weight /= total);
@@ -55,9 +59,15 @@ impl WordOdds {
         Self { values, fit: redundancy + total.ln() - surprise - f32::from(least) / SoftDibit::PER_NAT }
     }
 
-    /// The chance that the bit `place` from the lowest is 1.
-    fn chance_of_bit(&self, place: usize) -> f32 {
-        self.values.iter().map(|&(value, chance)| chance * f32::from(value >> place & 1)).sum()
+    /// The chance that each bit is 1, the lowest first.
+    fn chances_of_bits(&self) -> [f32; 12] {
+        let mut chances = [0.0; _];
+        for &(value, chance) in &self.values {
+            for (place, sum) in chances.iter_mut().enumerate() {
+                *sum += if u32::from(value) & 1 << place == 0 { 0.0 } else { chance };
+            }
+        }
+        chances
     }
 }
 
@@ -69,6 +79,8 @@ pub(crate) struct Unmasked {
     pub chance: f32,
     codec: Codec,
     soft: [SoftBit; 144],
+    /// The protected vectors after the first.
+    words: Vec<WordOdds>,
 }
 
 impl Unmasked {
@@ -85,8 +97,7 @@ impl Unmasked {
         let mut tried = 0.0;
         let mut all = Vec::new();
         for &(first, chance) in firsts.values.iter().take(MOST_FIRSTS) {
-            let mut unmasked = Self { first, chance, codec, soft: voice::unmasked(codec, &soft, first) };
-            unmasked.chance *= unmasked.fit().exp();
+            let unmasked = Self::new(codec, &soft, first, chance);
             untried -= chance;
             tried += unmasked.chance;
             all.push(unmasked);
@@ -102,16 +113,22 @@ impl Unmasked {
         all
     }
 
-    /// The fit of the masked words.
-    fn fit(&self) -> f32 {
-        (1..voice::vectors(self.codec).len()).filter_map(|index| self.word(index)).map(|word| word.fit).sum()
+    /// `chance` is that of `first` by its own word alone.
+    fn new(codec: Codec, masked: &[SoftBit], first: u16, chance: f32) -> Self {
+        let soft = voice::unmasked(codec, masked, first);
+        let odds = |vector: &voice::Vector| {
+            let code = vector.code()?;
+            Some(WordOdds::of(code, &soft[vector.start..][..code.length()]))
+        };
+        let words: Vec<_> = voice::vectors(codec)[1..].iter().map_while(odds).collect();
+
+        let fit: f32 = words.iter().map(|word| word.fit).sum();
+        Self { first, chance: chance * fit.exp(), codec, soft, words }
     }
 
-    /// The values that a vector may have, if a code protects it.
-    pub fn word(&self, index: usize) -> Option<WordOdds> {
-        let vector = voice::vectors(self.codec)[index];
-        let code = vector.code()?;
-        Some(WordOdds::of(code, &self.soft[vector.start..][..code.length()]))
+    /// The values that a vector after the first may have, if a code protects it.
+    pub fn word(&self, index: usize) -> Option<&WordOdds> {
+        self.words.get(index.checked_sub(1)?)
     }
 
     /// The log odds of each payload bit, in nats.
@@ -132,7 +149,7 @@ impl Unmasked {
                         *bit = log_odds(f32::from(self.first >> place & 1));
                     }
                 }
-                Some(code) => decode_bits(code, &soft[..code.length()], hints, own),
+                Some(code) => decode_bits(code, &soft[..code.length()], &self.words[index - 1], hints, own),
                 None => {
                     for (bit, &soft) in own.iter_mut().zip(soft) {
                         *bit = f32::from(soft) / SoftDibit::PER_NAT;
@@ -144,15 +161,18 @@ impl Unmasked {
     }
 }
 
-/// Fills `bits` with the log odds of a word's data bits, less their own hints.
-fn decode_bits(code: &BlockCode, soft: &[SoftBit], hints: &[f32], bits: &mut [f32]) {
+/// Fills `bits` with the log odds of a word's data bits, less their own hints. `unhinted` are its odds without any.
+fn decode_bits(code: &BlockCode, soft: &[SoftBit], unhinted: &WordOdds, hints: &[f32], bits: &mut [f32]) {
     let mut hinted: List<SoftBit, 24> = soft.iter().copied().collect();
     for (bit, hint) in hinted.iter_mut().zip(hints) {
         *bit = bit.saturating_add((hint * SoftDibit::PER_NAT).round() as SoftBit);
     }
 
-    let word = WordOdds::of(code, &hinted);
-    for (place, (bit, hint)) in bits.iter_mut().zip(hints).rev().enumerate() {
-        *bit = log_odds(word.chance_of_bit(place)) - hint;
+    let chances = match hinted[..] == *soft {
+        true => unhinted.chances_of_bits(),
+        false => WordOdds::of(code, &hinted).chances_of_bits(),
+    };
+    for ((bit, hint), chance) in bits.iter_mut().zip(hints).rev().zip(chances) {
+        *bit = log_odds(chance) - hint;
     }
 }

@@ -1,6 +1,7 @@
 //! A frame's parameters when its bits are in doubt.
 
 use super::model::{Content, Harmonics};
+use crate::stream::List;
 
 /// The spectrum and voicing of a frame, given the value of its first vector.
 #[derive(Clone, Copy, Debug)]
@@ -32,11 +33,16 @@ pub(super) struct Guess {
     pub voiced_share: f32,
 }
 
-/// The chance of each value of a field, from the chances that its bits are 1. The first bit is the highest.
-pub(super) fn value_chances(bits: impl IntoIterator<Item = f32>) -> Vec<f32> {
-    let mut chances = vec![1.0];
+/// The chance of each value of a field of up to four bits, from the chances that they are 1. The first is the highest.
+pub(super) fn value_chances(bits: impl IntoIterator<Item = f32>) -> List<f32, 16> {
+    let mut chances = [1.0; 16];
+    let mut count = 1;
     for one in bits {
-        chances = chances.iter().flat_map(|chance| [chance * (1.0 - one), chance * one]).collect();
+        for value in (0..count).rev() {
+            chances[2 * value + 1] = chances[value] * one;
+            chances[2 * value] = chances[value] * (1.0 - one);
+        }
+        count *= 2;
     }
-    chances
+    List::from_array_len(chances, count)
 }

@@ -51,7 +51,7 @@ pub(in crate::vocoder) fn read(unmasked: &Unmasked) -> Option<(Reading, Vec<Gues
     let is_voiced = |bands: u8, index: usize| (voiced_harmonics(bands, best.pitch.exp2()) >> index & 1) as f32;
 
     // A wrong second word is wrong in several bits at once, so its values are weighed whole.
-    let second = unmasked.word(1)?.values;
+    let second = &unmasked.word(1)?.values;
     let coarse = expect(&table::COARSE_AVERAGES, second.iter().map(|&(value, p)| (value >> 4, p)), &bits[43..44]);
     let fine = expect(&table::FINE_AVERAGES, second.iter().map(|&(value, p)| (value & 0xF, p)), &bits[40..43]);
     let detail = |codebook: &[[i32; 4]], high: &[f32], low: &[f32]| {
