@@ -55,7 +55,7 @@ pub(super) fn nearest(value: f32) -> i32 {
 
 /// The nearest 16-bit sample.
 #[inline(always)]
-pub(super) fn to_sample(value: f32) -> i16 {
+pub(crate) fn to_sample(value: f32) -> i16 {
     nearest(value.clamp(i16::MIN.into(), i16::MAX.into())) as i16
 }
 

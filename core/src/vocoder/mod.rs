@@ -18,6 +18,7 @@ mod payload;
 mod reading;
 mod synthesis;
 
+pub(crate) use self::math::to_sample;
 pub use decoder::SpeechDecoder;
 pub use encoder::{MissingCodec, SpeechEncoder};
 pub(crate) use estimation::Estimator;

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use super::meter::Reading;
+use crate::vocoder::to_sample;
 
 const MOST_GAIN_DB: f32 = 30.0;
 const HIGHEST_PEAK_DB: f32 = -1.0;
@@ -112,10 +113,9 @@ fn factor(decibels: f32) -> f32 {
 impl Ramp {
     pub(super) fn apply(&self, samples: &mut [i16]) {
         let step = (self.to - self.from) / samples.len() as f32;
-        for (sample, count) in samples.iter_mut().zip(1_u16..) {
-            let scaled = f32::from(*sample) * (self.from + step * f32::from(count));
-            // Rounds without a call into the maths library.
-            *sample = (scaled + 0.5_f32.copysign(scaled)) as i16;
+        for (index, sample) in samples.iter_mut().enumerate() {
+            let factor = self.from + step * (index as i32 + 1) as f32;
+            *sample = to_sample(f32::from(*sample) * factor);
         }
     }
 }

@@ -41,7 +41,7 @@ pub(super) struct Reading {
 
 impl Reading {
     pub(super) fn of(speech: &Speech) -> Self {
-        let energy: i64 = speech.samples.iter().map(|&sample| i64::from(sample).pow(2)).sum();
+        let energy: i64 = speech.samples.iter().map(|&sample| i64::from(i32::from(sample).pow(2))).sum();
         let power = energy.max(1) as f32 / Speech::SAMPLES as f32;
         let peak = speech.samples.iter().map(|sample| sample.unsigned_abs()).fold(1, u16::max);
 
