@@ -139,16 +139,24 @@ pub(crate) fn mix(samples: &mut [Complex32], phase: f64, step: f64) {
     for (index, block) in samples.chunks_mut(4096).enumerate() {
         let mut tone = [phasor(phase + step * (4096 * index) as f64); WIDTH];
         (1..WIDTH).for_each(|lane| tone[lane] = tone[lane - 1] * one);
-        let (mut re, mut im) = (tone.map(|tone| tone.re), tone.map(|tone| tone.im));
-        let (whole, rest) = block.as_chunks_mut::<WIDTH>();
-        for chunk in whole {
-            for lane in 0..WIDTH {
-                let tone = Complex32::new(re[lane], im[lane]);
-                chunk[lane] *= tone;
-                Complex32 { re: re[lane], im: im[lane] } = tone * leap;
-            }
+
+        // Laid out as the samples are, so that only those need their parts swapped.
+        let tone = floats(&tone);
+        let signed = |lane: usize, sine: f32| if lane.is_multiple_of(2) { -sine } else { sine };
+        let mut cosines: [f32; 2 * WIDTH] = table(|lane| tone[lane & !1]);
+        let mut sines: [f32; 2 * WIDTH] = table(|lane| signed(lane, tone[lane | 1]));
+        let leap_sines: [f32; 2 * WIDTH] = table(|lane| signed(lane, leap.im));
+
+        for parts in floats_mut(block).as_chunks_mut::<{ 2 * WIDTH }>().0 {
+            *parts = table(|lane| parts[lane] * cosines[lane] + parts[lane ^ 1] * sines[lane]);
+            (cosines, sines) = (
+                table(|lane| cosines[lane] * leap.re - sines[lane] * leap_sines[lane]),
+                table(|lane| sines[lane] * leap.re + cosines[lane] * leap_sines[lane]),
+            );
         }
-        rest.iter_mut().enumerate().for_each(|(lane, sample)| *sample *= Complex32::new(re[lane], im[lane]));
+        for (index, sample) in block.as_chunks_mut::<WIDTH>().1.iter_mut().enumerate() {
+            *sample *= Complex32::new(cosines[2 * index], sines[2 * index + 1]);
+        }
     }
 }
 
@@ -166,7 +174,7 @@ pub(super) fn dot(a: &[f32], b: &[f32]) -> f32 {
     let ((a_whole, a_rest), (b_whole, b_rest)) = (a.as_chunks::<LANES>(), b[..a.len()].as_chunks::<LANES>());
     let mut sums = [0.0; LANES];
     for (a, b) in a_whole.iter().zip(b_whole) {
-        sums = std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);
+        sums = table(|lane| sums[lane] + a[lane] * b[lane]);
     }
     sums.iter().sum::<f32>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f32>()
 }
@@ -178,8 +186,8 @@ pub(super) fn inner_product(a: &[Complex32], b: &[Complex32]) -> Complex32 {
     let (mut straight, mut crossed) = ([0.0; LANES], [0.0; LANES]);
     for (a, b) in a_whole.iter().zip(b_whole) {
         let (a, b) = (floats(a), floats(b));
-        straight = std::array::from_fn(|lane| straight[lane] + a[lane] * b[lane]);
-        crossed = std::array::from_fn(|lane| crossed[lane] + a[lane] * b[lane ^ 1]);
+        straight = table(|lane| straight[lane] + a[lane] * b[lane]);
+        crossed = table(|lane| crossed[lane] + a[lane] * b[lane ^ 1]);
     }
     let whole = Complex32::new(straight.iter().sum(), crossed.chunks(2).map(|pair| pair[1] - pair[0]).sum());
     whole + a_rest.iter().zip(b_rest).map(|(a, b)| a * b.conj()).sum::<Complex32>()

@@ -18,7 +18,7 @@ use super::{
 };
 use crate::{
     dsp::{
-        kernels::{decibels, dot, floats},
+        kernels::{decibels, mean_power},
         tuning::SearchRange,
     },
     stream::{Signal, Stage, Symbols, Time},
@@ -95,8 +95,8 @@ impl<D: Detector> Demodulator<D> {
         self.lock.take_if(|lock| lock.is_lost(start));
         if self.lock.is_none() {
             self.given = self.given.max((self.searched - LOOK_BACK) as f64);
-            let hop = floats(&self.samples[(start as i64 - self.base) as usize..][..HOP]);
-            let power_db = decibels(dot(hop, hop) / HOP as f32);
+            let hop = &self.samples[(start as i64 - self.base) as usize..][..HOP];
+            let power_db = decibels(mean_power(hop));
             let time = Time(if limit < self.searched as f64 { limit } else { self.given } as u64);
             output.push(Symbols { time, signal: Signal { power_db, ..Signal::default() }, ..Symbols::default() });
         }
