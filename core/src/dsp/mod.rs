@@ -1,5 +1,6 @@
 //! Signal processing: from samples to soft symbols, and from dibits through a channel to samples.
 
+mod aligned;
 pub mod channel;
 pub(crate) mod filter;
 mod interpolator;

@@ -14,7 +14,11 @@ use super::{
     search_range::{PASS_BAND, STOP_BAND},
 };
 use crate::{
-    dsp::{filter::taper, kernels::mix},
+    dsp::{
+        aligned::{self, Aligned},
+        filter::taper,
+        kernels::mix,
+    },
     stream::{Stage, Time},
 };
 
@@ -64,11 +68,11 @@ pub struct Channelizer {
     plan: Plan,
     fft: Arc<dyn Fft<f32>>,
     /// The samples of the next transform, of which the first `filled` have come.
-    window: Vec<Complex32>,
+    window: Aligned,
     filled: usize,
     /// Those that the next transform shares with the last.
     overlap: Vec<Complex32>,
-    scratch: Vec<Complex32>,
+    scratch: Aligned,
 }
 
 impl Channelizer {
@@ -79,9 +83,10 @@ impl Channelizer {
         let lead = Plan::lead(plan.narrow, plan.narrow_hop) * plan.wide / plan.narrow;
         Ok(Self {
             plan,
-            scratch: vec![Complex32::ZERO; fft.get_outofplace_scratch_len()],
+            scratch: Aligned::zeros(fft.get_outofplace_scratch_len()),
             fft,
-            window: vec![Complex32::ZERO; plan.wide],
+            window: Aligned::zeros(plan.wide),
+
             filled: lead,
             overlap: vec![Complex32::ZERO; plan.wide - plan.wide_hop],
         })
@@ -109,9 +114,9 @@ impl Stage for Channelizer {
 
             // The transform spoils its input.
             self.overlap.copy_from_slice(&self.window[wide_hop..]);
-            let first = output.len();
-            output.resize(first + wide, Complex32::ZERO);
-            self.fft.process_outofplace_with_scratch(&mut self.window, &mut output[first..], &mut self.scratch);
+            aligned::append(output, wide, |spectrum| {
+                self.fft.process_outofplace_with_scratch(&mut self.window, spectrum, &mut self.scratch);
+            });
 
             self.filled = self.overlap.len();
             self.window[..self.filled].copy_from_slice(&self.overlap);
@@ -274,8 +279,8 @@ impl SpectrumHistory {
             fine_tone,
             phase: 0.0,
             phase_step: (-offset * wide_hop as f64 / rate).fract(),
-            bins: vec![Complex32::ZERO; narrow],
-            scratch: vec![Complex32::ZERO; self.inverse.get_inplace_scratch_len()],
+            bins: Aligned::zeros(narrow),
+            scratch: Aligned::zeros(self.inverse.get_inplace_scratch_len()),
         }
     }
 }
@@ -303,8 +308,8 @@ pub struct ChannelExtractor {
     /// Turns by which each spectrum is brought into step with the last.
     phase: f64,
     phase_step: f64,
-    bins: Vec<Complex32>,
-    scratch: Vec<Complex32>,
+    bins: Aligned,
+    scratch: Aligned,
 }
 
 impl ChannelExtractor {
