@@ -9,6 +9,7 @@ const LEVELS: usize = 4;
 
 /// A signal of `N` samples, and its sums over runs of symbols.
 #[derive(Debug)]
+#[repr(align(64))]
 pub(super) struct RunSums<const N: usize>([[f32; N]; LEVELS]);
 
 impl<const N: usize> RunSums<N> {

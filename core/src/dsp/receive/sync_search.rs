@@ -9,20 +9,15 @@ use super::{
     Training,
     detector::{HOP, REACH},
     lock::{Carrier, Settled, Sighting},
+    search_filters::{FILTER, OFFSETS, SearchFilters},
     sign_pattern::{RunSums, SignPattern},
     sync_fit::SyncFit,
 };
 use crate::{
-    dsp::{
-        filter::LowPass,
-        kernels::{PairedTaps, correlate, decimate, floats, floats_mut, mean_power, mix},
-    },
+    dsp::kernels::{PairedTaps, decimate, mean_power, mix},
     stream::{Phase, SyncWord, Time},
 };
 
-/// Narrow enough to keep out noise and neighbours, so a mistuned carrier is searched at each of these offsets.
-const OFFSETS: [f32; 3] = [0.0, -2000.0, 2000.0];
-const FILTER: LowPass = LowPass { cutoff: 3300.0 / Time::RATE as f64, length: 19, beta: 4.0 };
 /// What passes the sieve, as a multiple of the score that noise has on average.
 const SIEVE: f32 = 6.5;
 /// Samples before the hop that are filtered too: one symbol, and one more for a peak to be compared with.
@@ -39,7 +34,7 @@ const _: () = assert!(HOP.is_multiple_of(GLANCE));
 pub(super) struct SyncSearch {
     patterns: [Pattern; 2],
     may_be_inverted: bool,
-    taps: Vec<f32>,
+    filters: SearchFilters,
     paired_taps: PairedTaps,
     scratch: Box<Scratch>,
 }
@@ -76,9 +71,10 @@ impl Pattern {
 }
 
 #[derive(Debug)]
+#[repr(C)]
 struct Scratch {
-    shifted: [Complex32; FILTERED + FILTER.length],
-    filtered: [Complex32; FILTERED],
+    /// The hop through the filter at each offset.
+    filtered: [[Complex32; FILTERED]; OFFSETS.len()],
     /// The phase steps' real parts, imaginary parts and powers.
     steps: [RunSums<FILTERED>; 3],
     /// The real and imaginary parts of each correlation.
@@ -89,19 +85,6 @@ struct Scratch {
 }
 
 impl Scratch {
-    /// Filters the hop at `offset` hertz. Returns the power that passes.
-    fn filter(&mut self, samples: &[Complex32], offset: f32, taps: &[f32]) -> f32 {
-        let mut hop = &samples[REACH - LEAD - FILTER.centre()..][..self.shifted.len()];
-        if offset != 0.0 {
-            self.shifted.copy_from_slice(hop);
-            mix(&mut self.shifted, 0.0, -f64::from(offset) / f64::from(Time::RATE));
-            hop = &self.shifted;
-        }
-
-        correlate(floats(hop), taps, 2, floats_mut(&mut self.filtered));
-        mean_power(&self.filtered)
-    }
-
     /// The places in the hop where the score has a peak above `bar`.
     fn peaks(&self, bar: f32) -> impl Iterator<Item = usize> {
         let is_promising = move |&first: &usize| {
@@ -119,39 +102,36 @@ impl Scratch {
 impl SyncSearch {
     pub(super) fn new(training: Training) -> Self {
         let scratch = Box::new(Scratch {
-            shifted: [Complex32::ZERO; _],
-            filtered: [Complex32::ZERO; _],
+            filtered: [[Complex32::ZERO; _]; _],
             steps: [RunSums::ZERO; _],
             even: [[0.0; _]; _],
             odd: [[0.0; _]; _],
             energy: [0.0; _],
             scores: [0.0; _],
         });
-        let (taps, may_be_inverted) = (FILTER.taps(0.0), training.may_be_inverted());
         Self {
             patterns: [Phase::One, Phase::Two].map(|phase| Pattern::new(training, phase)),
-            may_be_inverted,
-            paired_taps: PairedTaps::new(&taps),
-            taps,
+            may_be_inverted: training.may_be_inverted(),
+            filters: SearchFilters::new(),
+            paired_taps: PairedTaps::new(&FILTER.taps(0.0)),
             scratch,
         }
     }
 
     /// Looks everywhere in the hop.
     pub(super) fn sweep(&mut self, samples: &[Complex32], found: &mut Vec<Sighting>) {
-        let mut central_power = 0.0;
-        for offset in OFFSETS {
-            let power = self.scratch.filter(samples, offset, &self.taps);
+        self.filters.apply(&samples[REACH - LEAD - FILTER.centre()..], &mut self.scratch.filtered);
+        let powers = self.scratch.filtered.each_ref().map(|filtered| mean_power(filtered));
+
+        for (filter, offset) in OFFSETS.into_iter().enumerate() {
             // A carrier that the central filter cannot reach is stronger through the filter on its side.
-            if offset == 0.0 {
-                central_power = power;
-            }
-            if !power.is_normal() || offset != 0.0 && power < 1.02 * central_power {
+            let power = powers[filter];
+            if !power.is_normal() || offset != 0.0 && power < 1.02 * powers[0] {
                 continue;
             }
 
             for pattern in &self.patterns {
-                score(&mut self.scratch, pattern, power);
+                score(&mut self.scratch, pattern, filter, power);
                 for place in self.scratch.peaks(SIEVE / pattern.sines.len() as f32) {
                     let guess = self.guess(pattern.phase, offset, place);
                     found.extend(guess.and_then(|guess| pattern.fit.measure(samples, REACH + place, guess)));
@@ -179,7 +159,7 @@ impl SyncSearch {
         let carrier = settled.carrier;
         let (pattern, lag) =
             (&self.patterns[usize::from(carrier.phase == Phase::Two)], carrier.phase.symbol().0 as usize);
-        let Scratch { shifted, filtered, .. } = &mut *self.scratch;
+        let [shifted, filtered, _] = &mut self.scratch.filtered;
         let places = (0..).map(|beat| settled.due + f64::from(beat) * settled.spacing);
         for place in places.take_while(|&place| place < (REACH + HOP) as f64).map(|place| place.round() as usize) {
             let points = &mut filtered[..=pattern.sines.len()];
@@ -199,23 +179,16 @@ impl SyncSearch {
 }
 
 /// The share of the phase steps' energy that the pattern, upright or inverted, explains at each place that is scored.
-/// `power` is that of the filtered hop.
+/// `power` is that of the hop through this `filter`.
 #[multiversion(targets("x86_64+avx2"))]
-fn score(scratch: &mut Scratch, pattern: &Pattern, power: f32) {
+fn score(scratch: &mut Scratch, pattern: &Pattern, filter: usize, power: f32) {
     let Scratch { filtered, steps, even, odd, energy, scores, .. } = scratch;
     let lag = pattern.phase.symbol().0 as usize;
 
-    // The gain keeps fourth powers in range.
-    let gain = power.recip();
+    // This takes out the filter's offset, and keeps fourth powers in range.
+    let gain = Complex32::from_polar(power.recip(), -TAU * OFFSETS[filter] / pattern.phase.baud() as f32);
     let [re, im, powers] = steps.each_mut().map(RunSums::signal);
-    let early = &filtered[LEAD - 1 - lag..][..FILTERED - LEAD];
-    let late = &filtered[LEAD - 1..][..FILTERED - LEAD];
-    for index in 0..FILTERED - LEAD {
-        let step = late[index] * early[index].conj() * gain;
-        re[index] = step.re;
-        im[index] = step.im;
-        powers[index] = step.norm_sqr();
-    }
+    differentiate(&filtered[filter][LEAD - 1 - lag..], lag, gain, re, im, powers);
 
     for part in 0..2 {
         steps[part].sum(lag);
@@ -230,5 +203,23 @@ fn score(scratch: &mut Scratch, pattern: &Pattern, power: f32) {
         let odd = Complex32::new(odd[0][index], odd[1][index]);
         let best = even.norm_sqr() + odd.norm_sqr() + 2.0 * (even * odd.conj()).im.abs();
         scores[index] = best / (energy[index] + f32::MIN_POSITIVE);
+    }
+}
+
+/// Fills in the parts and the power of each phase step over `lag` samples, times `gain`.
+#[multiversion(targets("x86_64+avx2"))]
+fn differentiate(
+    samples: &[Complex32],
+    lag: usize,
+    gain: Complex32,
+    re: &mut [f32],
+    im: &mut [f32],
+    powers: &mut [f32],
+) {
+    let steps = samples[lag..].iter().zip(samples).map(|(late, early)| late * early.conj() * gain);
+    for (((step, re), im), power) in steps.zip(re).zip(im).zip(powers) {
+        *re = step.re;
+        *im = step.im;
+        *power = step.norm_sqr();
     }
 }
