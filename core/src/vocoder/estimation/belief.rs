@@ -1,7 +1,10 @@
 //! What the frames on one side say of pitch, gain and voicing: one direction of a forward-backward pass.
 
+use multiversion::multiversion;
+
 use super::evidence::Evidence;
-use super::habits::affinity;
+use super::habits::{Batch, affinities};
+use crate::vocoder::math::{LANES, tabulate};
 use crate::vocoder::reading::Guess;
 
 /// A frame further away than this says nothing.
@@ -34,17 +37,30 @@ impl Default for Belief {
 }
 
 impl Belief {
-    /// How much likelier this side makes a guess at the frame `further` beyond the next.
-    pub fn support(&self, guess: &Guess, further: u8) -> f32 {
-        let from = |near: &Neighbour| near.guess.weight * affinity(&near.guess, guess, near.span + further);
-        self.blank + self.neighbours.iter().map(from).sum::<f32>()
+    /// How much likelier this side makes each of the `guesses` at the next frame.
+    pub fn supports(&self, guesses: &[(usize, Guess)]) -> Vec<f32> {
+        self.supports_beyond(guesses, |(_, guess)| (guess, 0))
+    }
+
+    /// The same for `items` that each have a guess, at a frame that is some way beyond the next.
+    fn supports_beyond<T>(&self, items: &[T], guess_of: impl Fn(&T) -> (&Guess, u8)) -> Vec<f32> {
+        let mut supports = Vec::with_capacity(items.len());
+        let mut batch = Batch::default();
+        for items in items.chunks(LANES) {
+            for (lane, (guess, further)) in items.iter().map(&guess_of).enumerate() {
+                batch.set(lane, guess, further);
+            }
+            supports.extend_from_slice(&support(self, &batch)[..items.len()]);
+        }
+        supports
     }
 
     /// The belief from the other side of one more frame.
     pub fn past(&self, evidence: &Evidence) -> Self {
         let mut next = Self { neighbours: Vec::new(), blank: self.blank * evidence.unknown };
-        for &(reading, guess) in &evidence.guesses {
-            let weight = guess.weight * self.support(&guess, 0);
+        next.neighbours.reserve(evidence.guesses.len() + self.neighbours.len());
+        for (&(reading, guess), support) in evidence.guesses.iter().zip(self.supports(&evidence.guesses)) {
+            let weight = guess.weight * support;
             next.neighbours.push(Neighbour { guess: Guess { weight, ..guess }, span: 1, reading });
         }
 
@@ -62,8 +78,9 @@ impl Belief {
     /// The same belief, weighed by how well it joins the `other` side across an unknown frame; and how well that is.
     pub fn joined_to(&self, other: &Self) -> (Self, f32) {
         let mut joined = self.clone();
-        for near in &mut joined.neighbours {
-            near.guess.weight *= other.support(&near.guess, near.span);
+        let supports = other.supports_beyond(&self.neighbours, |near| (&near.guess, near.span));
+        for (near, support) in joined.neighbours.iter_mut().zip(supports) {
+            near.guess.weight *= support;
         }
         let support = joined.normalise();
         (joined, support)
@@ -84,4 +101,14 @@ impl Belief {
         let best = self.neighbours.iter().max_by(|one, other| one.guess.weight.total_cmp(&other.guess.weight));
         best.filter(|_| self.blank < 0.5)
     }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn support(belief: &Belief, batch: &Batch) -> [f32; LANES] {
+    let mut sums = [0.0; LANES];
+    for near in &belief.neighbours {
+        let affinities = affinities(&near.guess, batch, near.span);
+        sums = tabulate(|lane| sums[lane] + near.guess.weight * affinities[lane]);
+    }
+    tabulate(|lane| belief.blank + sums[lane])
 }

@@ -67,8 +67,9 @@ impl Blend {
 
         let mut readings = evidence.readings.clone();
         let mut guesses = evidence.guesses.clone();
-        for (_, guess) in &mut guesses {
-            guess.weight *= past.support(guess, 0) * future.support(guess, 0);
+        let supports = past.supports(&guesses).into_iter().zip(future.supports(&guesses));
+        for ((_, guess), (from_past, from_future)) in guesses.iter_mut().zip(supports) {
+            guess.weight *= from_past * from_future;
         }
 
         let unknown = evidence.unknown * support;
