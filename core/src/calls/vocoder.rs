@@ -6,20 +6,28 @@ use super::{
     gate::Gate,
     speaker::{ErrorHandling, Speaker},
 };
-use crate::stream::{Change, ChangeError, ChannelId, Event, Heard, Stage, Time};
+use crate::stream::{Change, ChangeError, ChannelId, Effort, Event, Heard, Stage, Time};
 
 /// Labels each voice frame clear or encrypted, holding it until that is known, and gives the clear ones their speech.
 /// Frames missing within a transmission are put in as lost. All other events pass, each channel's in order.
+///
+/// At [`Effort::Least`] it deals with errors as [`ErrorHandling::Standard`] does.
 #[derive(Default)]
 pub struct Vocoder {
     errors: ErrorHandling,
+    effort: Effort,
     channels: BTreeMap<ChannelId, Channel>,
 }
 
 impl Vocoder {
     /// A vocoder that deals with errors in this way.
     pub fn new(errors: ErrorHandling) -> Self {
-        Self { errors, channels: BTreeMap::new() }
+        Self { errors, ..Self::default() }
+    }
+
+    /// On a weak site, estimating costs several times as much as synthesis.
+    fn affordable_handling(&self) -> ErrorHandling {
+        if self.effort == Effort::Least { ErrorHandling::Standard } else { self.errors }
     }
 }
 
@@ -56,7 +64,7 @@ impl Stage for Vocoder {
     type Output = Event;
 
     fn process(&mut self, input: &[Event], output: &mut Vec<Event>) {
-        let errors = self.errors;
+        let errors = self.affordable_handling();
         for event in input {
             match event.heard {
                 Heard::Tick(_) => {
@@ -83,10 +91,15 @@ impl Stage for Vocoder {
     }
 
     fn finish(&mut self, output: &mut Vec<Event>) {
+        let errors = self.affordable_handling();
         for channel in self.channels.values_mut() {
-            channel.pass(self.errors, output, Gate::reset);
-            channel.speaker.finish(self.errors, output);
+            channel.pass(errors, output, Gate::reset);
+            channel.speaker.finish(errors, output);
         }
+    }
+
+    fn set_effort(&mut self, effort: Effort) {
+        self.effort = effort;
     }
 
     fn adjust(&mut self, change: &Change) -> Result<(), ChangeError> {

@@ -10,7 +10,7 @@ use rand::{Rng, SeedableRng};
 use rand_distr::StandardNormal;
 use rand_pcg::Pcg64Mcg;
 
-use crate::chain::{heard, talk};
+use crate::chain::{heard, payloads, talk};
 
 const CODECS: &[Codec] = if cfg!(feature = "ambe") { &[Codec::Imbe, Codec::Ambe] } else { &[Codec::Imbe] };
 
@@ -75,6 +75,38 @@ fn weak_speech_is_truer_than_by_the_standard() {
         let estimated = distortion(&sent, &received, ErrorHandling::Estimate);
         let standard = distortion(&sent, &received, ErrorHandling::Standard);
         assert!(estimated < 3.0 && estimated < standard / 2.0, "{codec:?}: {estimated} dB against {standard}");
+    }
+}
+
+#[test]
+fn only_the_least_effort_gives_up_estimating() {
+    for &codec in CODECS {
+        let received = through_noise(&speech(codec), 0.75, Decision::Soft);
+        let play_at = |effort| {
+            let mut vocoder = Vocoder::default();
+            vocoder.set_effort(effort);
+            heard!(vocoder.run(&events(&received)), Heard::Voice(VoiceFrame { speech: Some(speech), .. }) => speech)
+        };
+
+        assert_eq!(play_at(Effort::Basic), play(&received, ErrorHandling::Estimate));
+        assert_eq!(play_at(Effort::Least), play(&received, ErrorHandling::Standard));
+    }
+}
+
+#[test]
+fn changes_of_effort_lose_no_frame_and_keep_their_order() {
+    for &codec in CODECS {
+        let received = through_noise(&speech(codec), 0.75, Decision::Soft);
+        let mut vocoder = Vocoder::default();
+        let mut output = Vec::new();
+        for (batch, effort) in events(&received).chunks(7).zip([Effort::Full, Effort::Least].into_iter().cycle()) {
+            vocoder.set_effort(effort);
+            vocoder.process(batch, &mut output);
+        }
+        vocoder.finish(&mut output);
+
+        let played = heard!(output, Heard::Voice(VoiceFrame { payload, speech: Some(_), .. }) => payload);
+        assert_eq!(played, payloads(&received));
     }
 }
 
