@@ -2,12 +2,12 @@
 //!
 //! The demodulator's clock jumps to whichever tower is stronger at a sync word, faster than a channel is tracked.
 
-use std::f32::consts::PI;
+use std::f32::consts::{PI, TAU};
 
 use num_complex::Complex32;
 
 use crate::{
-    dsp::kernels::{inner_product, table},
+    dsp::kernels::{correlate, floats, floats_mut, inner_product, mix, table},
     stream::{Symbols, Waveform},
 };
 
@@ -15,6 +15,9 @@ use crate::{
 const OVERLAP: usize = 4 * Waveform::MARGIN;
 /// Samples that interpolation reads on either side.
 const REACH: usize = 4;
+/// Samples in the longest run, and the zeros on either side that let it be read at any shift.
+const LONGEST: usize = 2 * Symbols::CAPACITY + OVERLAP;
+const PADDING: usize = 2 * REACH;
 /// Those of the overlap that are compared, clear of its edges.
 const COMPARED: usize = OVERLAP - 4 * REACH;
 /// The demodulator's tuning is taken to be right within this many radians a sample, and its timing within this many
@@ -65,44 +68,31 @@ impl Splice {
         self.shift = (self.shift * SHIFT_MEMORY + jump + correction.delay).clamp(-GREATEST_SHIFT, GREATEST_SHIFT);
 
         let before = (!self.samples.is_empty()).then(|| end_of(&self.samples));
-        let reader = Interpolator::new(self.shift);
-        self.samples.clear();
-        self.samples.extend((0..fresh.len()).map(|index| reader.read(fresh, index)));
+        let mut padded = [Complex32::ZERO; LONGEST + 2 * PADDING];
+        padded[PADDING..][..fresh.len()].copy_from_slice(fresh);
+        self.samples.resize(fresh.len(), Complex32::ZERO);
+        interpolate(&padded, PADDING as f32 + self.shift, &mut self.samples);
 
         let (phase, rotation) = before.map_or((0.0, 0.0), |before| turn_between(&before, &self.samples[2 * REACH..]));
         let rotation = (rotation - correction.drift / 2.0).clamp(-GREATEST_ROTATION, GREATEST_ROTATION);
         self.power = 10f32.powf((run.signal.power_db - self.reference_db).clamp(-60.0, 60.0) / 10.0);
 
-        let turn = Complex32::cis(rotation);
-        let mut factor = Complex32::from_polar(self.power.sqrt(), phase - rotation * (OVERLAP / 2) as f32);
-        for sample in &mut self.samples {
-            *sample *= factor;
-            factor *= turn;
-        }
+        let first_phase = phase - rotation * (OVERLAP / 2) as f32;
+        mix(&mut self.samples, f64::from(first_phase / TAU), f64::from(rotation / TAU));
+        let level = self.power.sqrt();
+        floats_mut(&mut self.samples).iter_mut().for_each(|part| *part *= level);
     }
 }
 
-/// Reads between samples, by a windowed sinc.
-struct Interpolator {
-    whole: isize,
-    taps: [f32; 2 * REACH],
-}
-
-impl Interpolator {
-    fn new(shift: f32) -> Self {
-        let taps = table(|tap| {
-            let angle = PI * (tap as f32 + 1.0 - REACH as f32 - (shift - shift.floor()));
-            let window = (angle / (2.0 * REACH as f32)).cos();
-            if angle.abs() < 1e-4 { 1.0 } else { window * angle.sin() / angle }
-        });
-        Self { whole: shift.floor() as isize, taps }
-    }
-
-    fn read(&self, samples: &[Complex32], index: usize) -> Complex32 {
-        let first = index.wrapping_add_signed(self.whole + 1 - REACH as isize);
-        let term = |tap: usize| Some(samples.get(first.wrapping_add(tap))? * self.taps[tap]);
-        (0..2 * REACH).filter_map(term).sum()
-    }
+/// Fills `output` with `samples` from the position `first` on, read between them by a windowed sinc.
+fn interpolate(samples: &[Complex32], first: f32, output: &mut [Complex32]) {
+    let taps: [f32; 2 * REACH] = table(|tap| {
+        let angle = PI * (tap as f32 + 1.0 - REACH as f32 - first.fract());
+        let window = (angle / (2.0 * REACH as f32)).cos();
+        if angle.abs() < 1e-4 { 1.0 } else { window * angle.sin() / angle }
+    });
+    let start = (first as usize + 1).saturating_sub(REACH);
+    correlate(floats(&samples[start..]), &taps, 2, floats_mut(output));
 }
 
 /// The samples of a run that are compared with the next.
@@ -114,8 +104,8 @@ fn end_of(samples: &[Complex32]) -> Shared {
 fn jump(tail: &Shared, fresh: &[Complex32]) -> f32 {
     // In short pieces, as the tuning may have changed too.
     let likeness = |shift: f32| {
-        let reader = Interpolator::new(shift);
-        let head: Shared = table(|index| reader.read(fresh, 2 * REACH + index));
+        let mut head = [Complex32::ZERO; COMPARED];
+        interpolate(fresh, (2 * REACH) as f32 + shift, &mut head);
         let pieces = tail.chunks(COMPARED / 4).zip(head.chunks(COMPARED / 4));
         let sum: f32 = pieces.map(|(tail, head)| inner_product(tail, head).norm()).sum();
         sum / (inner_product(&head, &head).re * inner_product(tail, tail).re).sqrt().max(1e-20)
@@ -140,13 +130,14 @@ fn jump(tail: &Shared, fresh: &[Complex32]) -> f32 {
 
 /// The phase in the middle of the overlap, and the radians a sample, that take `after` to `before`.
 fn turn_between(before: &Shared, after: &[Complex32]) -> (f32, f32) {
-    let products: Shared = table(|index| before[index] * after[index].conj());
+    let mut products: Shared = table(|index| before[index] * after[index].conj());
     let mut rotation = 0.0;
     for lag in [4, COMPARED / 2] {
         let turn = inner_product(&products[lag..], &products) * Complex32::cis(-rotation * lag as f32);
         rotation += turn.arg() / lag as f32;
     }
 
-    let centred = |index: usize| products[index] * Complex32::cis(rotation * ((COMPARED / 2) as f32 - index as f32));
-    ((0..COMPARED).map(centred).sum::<Complex32>().arg(), rotation)
+    let turns = f64::from(rotation / TAU);
+    mix(&mut products, turns * (COMPARED / 2) as f64, -turns);
+    (products.iter().sum::<Complex32>().arg(), rotation)
 }
