@@ -7,7 +7,7 @@ use multiversion::multiversion;
 use num_complex::Complex32;
 
 use crate::{
-    dsp::kernels::{dot, inner_product, table},
+    dsp::kernels::{dot, floats, inner_product, table},
     stream::{Dibit, List, Mapping, SoftDibit, Symbols, Waveform},
 };
 
@@ -62,6 +62,8 @@ pub(super) struct Track {
     gains: [Complex32; WINDOW],
     /// What each point would be without noise.
     pub(super) model: [Complex32; WINDOW],
+    /// The gains' mean power.
+    power: f32,
     /// The misfit's power over that of the points.
     pub(super) noise: f32,
     /// How little each point can be told from those before it, 0 to 1.
@@ -85,12 +87,15 @@ pub(super) fn track(points: &[Complex32], known: &[Option<Dibit>], steps: Steps)
         stripped: zeros,
         gains: zeros,
         model: zeros,
+        power: 0.0,
         noise: 1.0,
         whiteness,
         steps,
     };
     track.decide(points, known);
     track.smooth();
+    let gains = floats(&track.gains[..count]);
+    track.power = dot(gains, gains).max(1e-3) / count as f32;
     for index in 0..count {
         track.model[index] *= track.gains[index];
     }
@@ -160,26 +165,31 @@ impl Track {
                 side(&after[index - 1]) * side(&before[index]).conj();
             sizes[index] = QUADRANT_DEGREES[usize::from(self.quadrants[index] & 3)].to_radians();
         }
-        let strength = strengths.iter().sum::<f32>().max(1e-6);
+        let strength = dot(&strengths, &[1.0; WINDOW]).max(1e-6);
+        let jump = dot(&jumps, &[1.0; WINDOW]);
         let span = (1.0 + MEMORIES[1]) / (1.0 - MEMORIES[1]);
-        self.steps.rotation += (jumps.iter().sum::<f32>() / strength).atan() / span;
+        self.steps.rotation += (jump / strength).atan() / span;
         let squares: [f32; WINDOW] = table(|index| sizes[index] * sizes[index]);
         let mean_size = dot(&strengths, &sizes) / strength;
         let lever = dot(&strengths, &squares);
-        self.steps.deviation +=
-            ((dot(&jumps, &sizes) - mean_size * jumps.iter().sum::<f32>()) / lever.max(1e-6)).clamp(-0.1, 0.1);
+        self.steps.deviation += ((dot(&jumps, &sizes) - mean_size * jump) / lever.max(1e-6)).clamp(-0.1, 0.1);
         self.steps.memory = DECISION_MEMORIES[best];
     }
 
     /// Signal power over noise power.
     pub(super) fn snr(&self) -> f32 {
-        inner_product(&self.gains[..self.count], &self.gains).re.max(1e-3) / self.count as f32 / self.noise
+        self.power / self.noise
     }
 
     /// What filters are compared by. A narrow filter turns anything into a tone, which is easy to explain and
     /// says nothing, so the ratio counts only as far as the points are white.
     pub(super) fn merit(&self) -> f32 {
         self.snr() * self.whiteness.max(1e-3)
+    }
+
+    /// Whether `other` has made the same tentative decisions.
+    pub(super) fn agrees_with(&self, other: &Self) -> bool {
+        self.quadrants == other.quadrants
     }
 
     /// Writes the likelihoods and points of the symbols between the contexts.

@@ -5,14 +5,14 @@ use std::f32::consts::TAU;
 use num_complex::Complex32;
 
 use super::{
-    coherent::{CONTEXT, Steps, track},
+    coherent::{CONTEXT, Steps, Track, track},
     differential::RECEIVE_FILTER,
     gauge::{Gauge, reported_snr_db},
     least_squares::{Equations, Planes, Taps},
 };
 use crate::{
-    dsp::kernels::decibels,
-    stream::{Stage, Symbols, Waveform},
+    dsp::kernels::{decibels, table},
+    stream::{Effort, Stage, Symbols, Waveform},
 };
 
 /// The share of its history that each filter keeps from run to run.
@@ -22,18 +22,27 @@ const QUICK_MEMORY: f32 = 0.1;
 const STIFFNESS: f32 = 400.0;
 /// The quick filter is used while it leads by this much, which noise alone does not bring about.
 const QUICK_LEAD: f32 = 0.04;
-/// How often the quick filter and the decisions then take turns to improve each other.
+/// How often the quick filter and the decisions then take turns to improve each other, at the most.
 const QUICK_ROUNDS: usize = 3;
 /// Below this, the filters may have lost their way, and the plain one is tried too.
 const DOUBTFUL_MERIT: f32 = 10.0;
+/// Above this, hardly a symbol is wrong, and a better filter would gain nothing.
+const SAFE_MERIT: f32 = 16.0;
+/// The same two at the least effort, which leaves far more to the codes.
+const LOST_MERIT: f32 = 3.0;
+const FAIR_MERIT: f32 = 4.0;
+/// Runs from one comparison of the two filters to the next, while the leader is safe.
+const COMPARE_EVERY: u32 = 8;
 
 /// Refits a half-symbol-spaced filter to each run by least squares, on the run's own decisions and any sync word in
 /// it, then detects the run near-coherently. That matches the pulse, undoes simulcast, and shuts out neighbours.
 ///
-/// Two filters are kept: a steady one that averages out noise, and a quick one that follows beating towers.
+/// Two filters are kept: a steady one that averages out noise, and a quick one that follows beating towers. A run
+/// is worked on only until its symbols are safe. At [`Effort::Least`] the quick filter works alone, in one round.
 #[derive(Debug)]
 pub struct Equaliser {
     bypass_db: f32,
+    effort: Effort,
     /// The carrier's recent power.
     loudest_db: f32,
     state: Option<State>,
@@ -48,19 +57,19 @@ struct Filter {
 
 impl Filter {
     fn plain() -> Self {
-        Self { taps: RECEIVE_FILTER.map(Complex32::from), history: Equations::default() }
+        Self { taps: plain_taps(), history: Equations::default() }
     }
 
-    /// This filter refitted to `equations`, keeping a share of its history.
-    fn refit(&self, equations: &Equations, keep: f32, prior: &Taps, stiffness: f32) -> Self {
-        let history = equations.in_phase_with(&self.taps).with(&self.history, keep);
-        Self { taps: history.solve(prior, stiffness), history }
+    /// Refits this filter to `equations`, keeping a share of its history.
+    fn refit(&mut self, equations: &Equations, keep: f32, prior: &Taps, stiffness: f32) {
+        self.history.absorb(keep, equations, &self.taps);
+        self.taps = self.history.solve(prior, stiffness);
     }
 
     /// The filter that gives each symbol `symbols` earlier.
     fn advanced(&self, symbols: isize) -> Self {
         let tap = |index: usize| index.checked_add_signed(-2 * symbols).and_then(|from| self.taps.get(from).copied());
-        Self { taps: std::array::from_fn(|index| tap(index).unwrap_or_default()), history: Equations::default() }
+        Self { taps: table(|index| tap(index).unwrap_or_default()), history: Equations::default() }
     }
 }
 
@@ -73,7 +82,7 @@ struct State {
     steps: Steps,
     /// The demodulator's tuning, from which the rotation is counted.
     tuning: f32,
-    runs: f32,
+    runs: u32,
 }
 
 impl State {
@@ -85,59 +94,154 @@ impl State {
             quick_lead: 0.0,
             steps: Steps::new(&run.waveform),
             tuning: run.signal.frequency_error,
-            runs: 0.0,
+            runs: 0,
         }
     }
 
-    fn equalise(&mut self, run: &mut Symbols) {
+    fn equalise(&mut self, run: &mut Symbols, effort: Effort) {
         let per_hertz = TAU / run.phase.baud() as f32;
         self.steps.rotation += (self.tuning - run.signal.frequency_error) * per_hertz;
         self.tuning = run.signal.frequency_error;
-        let (planes, waveform) = (Planes::new(&run.waveform.samples), &run.waveform);
-        let explain =
-            |filter: &Filter, steps| track(&planes.filter(&filter.taps)[..planes.count], &waveform.known, steps);
-        let plain = Filter::plain();
 
-        // First decisions come from whichever filter does best on this run, which none of them has seen.
-        realign(&mut self.quick, &planes, waveform);
-        realign(&mut self.steady, &planes, waveform);
-        let (steady, quick) = (explain(&self.steady, self.steps), explain(&self.quick, self.steps));
-        self.quick_lead += 0.2 * ((quick.merit() / steady.merit()).ln().clamp(-1.0, 1.0) - self.quick_lead);
-        let changing = self.quick_lead > QUICK_LEAD;
-        let steady_merit = steady.merit();
-        let mut first = if quick.merit() > steady.merit() * if changing { 1.0 } else { 1.2 } { quick } else { steady };
-        if first.merit() < DOUBTFUL_MERIT {
-            let rival = explain(&plain, Steps::new(waveform));
-            if rival.merit() > 1.5 * steady_merit {
-                self.steady = plain;
-            }
-            if rival.merit() > 1.1 * first.merit() {
-                (self.quick, self.steps, first) = (plain, Steps::new(waveform), rival);
-            }
-        }
-        self.runs += 1.0;
-        self.steps = self.steps.towards(first.steps, 1.0 / (self.runs + 1.0));
+        let input =
+            Input { planes: Planes::new(&run.waveform.samples), waveform: &run.waveform, snr_db: run.signal.snr_db };
+        let best = if effort == Effort::Least { self.fit_hastily(&input) } else { self.fit(&input) };
 
-        let mut equations = Equations::new(&planes);
-        equations.aim(&planes, &first.model);
-        self.steady = self.steady.refit(&equations, STEADY_MEMORY, &plain.taps, STIFFNESS * first.noise);
-        let older = self.quick;
-        let refit_quick = |equations: &Equations| older.refit(equations, QUICK_MEMORY, &Taps::default(), 1.0);
-        self.quick = refit_quick(&equations);
-        let mut best = explain(if changing { &self.quick } else { &self.steady }, self.steps);
-        for _ in 1..if changing { QUICK_ROUNDS } else { 0 } {
-            equations.aim(&planes, &best.model);
-            self.quick = refit_quick(&equations);
-            best = explain(&self.quick, self.steps);
-        }
         best.write(run);
         run.signal.snr_db = reported_snr_db(run.signal.snr_db, decibels(best.snr()));
         run.signal.frequency_error += self.steps.rotation / per_hertz;
     }
+
+    /// Refits both filters, and explains the run through the one that suits the carrier.
+    fn fit(&mut self, input: &Input) -> Track {
+        realign(&mut self.quick, input);
+        realign(&mut self.steady, input);
+        let mut best = self.first_decisions(input);
+        self.learn_steps(&best);
+
+        let mut equations = Equations::new(&input.planes);
+        equations.aim(&input.planes, &best.model);
+        self.steady.refit(&equations, STEADY_MEMORY, &plain_taps(), STIFFNESS * best.noise);
+        let older = self.quick;
+        self.refit_quick(&equations);
+
+        if !self.is_changing() {
+            return if input.is_safe(&best) { best } else { input.explain(&self.steady.taps, self.steps) };
+        }
+        for round in 1..=QUICK_ROUNDS {
+            if input.is_safe(&best) {
+                break;
+            }
+            if round > 1 {
+                equations.aim(&input.planes, &best.model);
+                self.quick = older;
+                self.refit_quick(&equations);
+            }
+
+            let next = input.explain(&self.quick.taps, self.steps);
+            if next.agrees_with(&best) {
+                return next;
+            }
+            best = next;
+        }
+        best
+    }
+
+    /// Refits the quick filter alone, once.
+    fn fit_hastily(&mut self, input: &Input) -> Track {
+        realign(&mut self.quick, input);
+        let mut first = input.explain(&self.quick.taps, self.steps);
+        if first.merit() < LOST_MERIT {
+            self.fall_back(input.explain_afresh(), &mut first, input);
+        }
+        self.learn_steps(&first);
+
+        let mut equations = Equations::new(&input.planes);
+        equations.aim(&input.planes, &first.model);
+        self.refit_quick(&equations);
+        if first.merit() > FAIR_MERIT { first } else { input.explain(&self.quick.taps, self.steps) }
+    }
+
+    /// The run through whichever filter does best on it, which none of them has seen.
+    fn first_decisions(&mut self, input: &Input) -> Track {
+        let quick_led = self.is_changing();
+        let [leader, other] = if quick_led { [&self.quick, &self.steady] } else { [&self.steady, &self.quick] };
+        let leader = input.explain(&leader.taps, self.steps);
+        if input.is_safe(&leader) && !self.runs.is_multiple_of(COMPARE_EVERY) {
+            return leader;
+        }
+
+        let other = input.explain(&other.taps, self.steps);
+        let (quick, steady) = if quick_led { (leader, other) } else { (other, leader) };
+        let steady_merit = steady.merit();
+        self.quick_lead += 0.2 * ((quick.merit() / steady_merit).ln().clamp(-1.0, 1.0) - self.quick_lead);
+        let handicap = if self.is_changing() { 1.0 } else { 1.2 };
+        let mut first = if quick.merit() > handicap * steady_merit { quick } else { steady };
+
+        if first.merit() < DOUBTFUL_MERIT {
+            let plain = input.explain_afresh();
+            if plain.merit() > 1.5 * steady_merit {
+                self.steady = Filter::plain();
+            }
+            self.fall_back(plain, &mut first, input);
+        }
+        first
+    }
+
+    /// Starts the quick filter and the steps afresh, if the `plain` filter has done clearly better than the `first`.
+    fn fall_back(&mut self, plain: Track, first: &mut Track, input: &Input) {
+        if plain.merit() > 1.1 * first.merit() {
+            self.quick = Filter::plain();
+            self.steps = Steps::new(input.waveform);
+            *first = plain;
+        }
+    }
+
+    fn is_changing(&self) -> bool {
+        self.quick_lead > QUICK_LEAD
+    }
+
+    fn learn_steps(&mut self, first: &Track) {
+        self.runs = self.runs.saturating_add(1);
+        self.steps = self.steps.towards(first.steps, 1.0 / (self.runs as f32 + 1.0));
+    }
+
+    fn refit_quick(&mut self, equations: &Equations) {
+        self.quick.refit(equations, QUICK_MEMORY, &Taps::default(), 1.0);
+    }
+}
+
+/// A run's waveform, ready to be filtered.
+struct Input<'a> {
+    planes: Planes,
+    waveform: &'a Waveform,
+    /// The ratio that the demodulator found.
+    snr_db: f32,
+}
+
+impl Input<'_> {
+    fn explain(&self, taps: &Taps, steps: Steps) -> Track {
+        track(&self.planes.filter(taps)[..self.planes.count], &self.waveform.known, steps)
+    }
+
+    /// Whether `track` needs no more work. One that is worse than the demodulator's shows that its filter is stale.
+    fn is_safe(&self, track: &Track) -> bool {
+        track.merit() > SAFE_MERIT && decibels(track.snr()) > self.snr_db
+    }
+
+    /// With nothing that has been learnt of the carrier.
+    fn explain_afresh(&self) -> Track {
+        self.explain(&plain_taps(), Steps::new(self.waveform))
+    }
+}
+
+fn plain_taps() -> Taps {
+    RECEIVE_FILTER.map(Complex32::from)
 }
 
 /// With towers about a symbol apart, a filter can settle on the wrong one. A sync word shows that, and by how much.
-fn realign(filter: &mut Filter, planes: &Planes, waveform: &Waveform) {
+fn realign(filter: &mut Filter, input: &Input) {
+    let Input { planes, waveform, .. } = input;
     let known = || (CONTEXT..).zip(&waveform.known).filter_map(|(index, dibit)| Some((index, (*dibit)?)));
     if known().count() < 16 {
         return;
@@ -159,7 +263,7 @@ impl Equaliser {
     /// An equaliser that leaves alone the symbols of any run whose signal-to-noise ratio is above `bypass_db` already.
     /// The ratio that it gives a run does not depend on that.
     pub fn new(bypass_db: f32) -> Self {
-        Self { bypass_db, loudest_db: f32::MIN, state: None, gauge: Gauge::default() }
+        Self { bypass_db, effort: Effort::Full, loudest_db: f32::MIN, state: None, gauge: Gauge::default() }
     }
 }
 
@@ -182,10 +286,14 @@ impl Stage for Equaliser {
 
             self.gauge.count(run);
             if needed && !gone {
-                self.state.get_or_insert_with(|| State::new(run)).equalise(run);
+                self.state.get_or_insert_with(|| State::new(run)).equalise(run, self.effort);
             } else if whole && !needed {
                 self.gauge.rate(run);
             }
         }
+    }
+
+    fn set_effort(&mut self, effort: Effort) {
+        self.effort = effort;
     }
 }

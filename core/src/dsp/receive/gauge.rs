@@ -67,7 +67,9 @@ fn fitted_snr_db(waveform: &Waveform) -> f32 {
 
     let mut equations = Equations::new(&planes);
     equations.aim(&planes, &first.model);
-    let fitted = equations.in_phase_with(&plain).solve(&plain, 0.0);
+    let mut in_phase = Equations::default();
+    in_phase.absorb(0.0, &equations, &plain);
+    let fitted = in_phase.solve(&plain, 0.0);
     let second = track(&planes.filter(&fitted)[..planes.count], &waveform.known, first.steps);
 
     // Each tap fits away a symbol's worth of the noise.

@@ -8,13 +8,16 @@ use super::{
     differential::TAPS,
 };
 use crate::{
-    dsp::kernels::{correlate, floats, floats_mut, inner_product, normalise},
+    dsp::kernels::{floats, floats_mut, inner_product, normalise, table},
     stream::Waveform,
 };
 
 pub(super) type Taps = [Complex32; TAPS];
 
-const PLANE: usize = WINDOW + TAPS / 2;
+/// Symbols that are filtered at a time, and the window in whole blocks of them.
+const BLOCK: usize = 16;
+const PADDED: usize = WINDOW.next_multiple_of(BLOCK);
+const PLANE: usize = PADDED + TAPS / 2;
 const _: () = assert!(2 * (Waveform::MARGIN - CONTEXT) == TAPS / 2);
 
 /// A waveform split into its on-time and halfway samples, so that each tap sees a contiguous slice.
@@ -40,19 +43,11 @@ impl Planes {
     }
 
     /// The output of `taps` at each symbol, scaled to unit power.
-    pub(super) fn filter(&self, taps: &Taps) -> [Complex32; WINDOW] {
-        let mut sum = [Complex32::ZERO; WINDOW];
-        let mut part = [Complex32::ZERO; WINDOW];
-        for (parity, plane) in self.planes.iter().enumerate() {
-            for unit in [Complex32::ONE, Complex32::I] {
-                let weights: [f32; TAPS / 2 + 1] =
-                    std::array::from_fn(|at| taps.get(2 * at + parity).map_or(0.0, |tap| (tap * unit.conj()).re));
-                correlate(floats(plane), &weights, 2, floats_mut(&mut part));
-                sum.iter_mut().zip(&part).for_each(|(sum, part)| *sum += part * unit);
-            }
-        }
-        normalise(&mut sum[..self.count]);
-        sum
+    pub(super) fn filter(&self, taps: &Taps) -> [Complex32; PADDED] {
+        let mut points = [Complex32::ZERO; PADDED];
+        convolve(self, taps, &mut points);
+        normalise(&mut points[..self.count]);
+        points
     }
 }
 
@@ -77,45 +72,98 @@ impl Equations {
         self.cross = cross(planes, model);
     }
 
-    /// These equations with their model turned to the phase that `taps` give, so that they add to those behind `taps`.
-    pub(super) fn in_phase_with(mut self, taps: &Taps) -> Self {
-        let turn = inner_product(taps, &self.cross);
-        self.cross = self.cross.map(|sum| sum * turn / (turn.norm() + f32::MIN_POSITIVE));
-        self
-    }
+    /// Keeps a `share` of these equations, and adds `newer` ones. Their model is first turned to the phase that `taps`
+    /// give, so that they agree with those behind `taps`.
+    pub(super) fn absorb(&mut self, share: f32, newer: &Self, taps: &Taps) {
+        let sums = floats_mut(self.covariance.as_flattened_mut());
+        for (sum, newer) in sums.iter_mut().zip(floats(newer.covariance.as_flattened())) {
+            *sum = *sum * share + newer;
+        }
 
-    /// These equations together with `share` of `older` ones.
-    pub(super) fn with(mut self, older: &Self, share: f32) -> Self {
-        let rows =
-            self.covariance.iter_mut().chain([&mut self.cross]).zip(older.covariance.iter().chain([&older.cross]));
-        rows.for_each(|(row, older)| row.iter_mut().zip(older).for_each(|(sum, older)| *sum += older * share));
-        self.weight += older.weight * share;
-        self
+        let agreement = inner_product(taps, &newer.cross);
+        let turn = agreement / (agreement.norm() + f32::MIN_POSITIVE);
+        self.cross = table(|tap| self.cross[tap] * share + newer.cross[tap] * turn);
+        self.weight = self.weight * share + newer.weight;
     }
 
     /// The best taps, drawn towards `prior` as if by `stiffness` symbols, the outer ones more.
     pub(super) fn solve(&self, prior: &Taps, stiffness: f32) -> Taps {
-        // Cholesky factors, in place.
-        let (mut lower, mut taps) = (self.covariance, self.cross);
-        let mut reciprocals = [0.0; TAPS];
+        let mut rows = [Row { re: [0.0; WIDTH], im: [0.0; WIDTH] }; TAPS];
         for row in 0..TAPS {
             let pull = (stiffness + 1e-3 * self.weight) * (1.0 + 0.1 * (row.abs_diff(TAPS / 2) as f32).powi(2));
-            lower[row][row] += pull;
-            taps[row] += prior[row] * pull;
-            for column in 0..=row {
-                let rest = lower[row][column] - inner_product(&lower[row][..column], &lower[column]);
-                if column == row {
-                    reciprocals[row] = rest.re.max(1e-6).sqrt().recip();
-                }
-                lower[row][column] = rest * reciprocals[column];
+            for column in 0..row {
+                rows[row].set(column, self.covariance[row][column]);
+                rows[column].set(row, self.covariance[row][column].conj());
             }
-            taps[row] = (taps[row] - (0..row).map(|k| lower[row][k] * taps[k]).sum::<Complex32>()) * reciprocals[row];
+            rows[row].set(row, (self.covariance[row][row].re + pull).into());
+            rows[row].set(TAPS, self.cross[row] + prior[row] * pull);
         }
-        for row in (0..TAPS).rev() {
-            taps[row] = (taps[row] - (row + 1..TAPS).map(|k| lower[k][row].conj() * taps[k]).sum::<Complex32>())
-                * reciprocals[row];
+
+        eliminate(&mut rows);
+        table(|row| rows[row].get(TAPS) / rows[row].pivot(row))
+    }
+}
+
+/// Places in a row: one for each tap and one for the right-hand side, in whole vectors.
+const WIDTH: usize = (TAPS + 1).next_multiple_of(8);
+
+/// One equation.
+#[derive(Clone, Copy)]
+#[repr(align(32))]
+struct Row {
+    re: [f32; WIDTH],
+    im: [f32; WIDTH],
+}
+
+impl Row {
+    #[inline(always)]
+    fn get(&self, column: usize) -> Complex32 {
+        Complex32::new(self.re[column], self.im[column])
+    }
+
+    #[inline(always)]
+    fn set(&mut self, column: usize, value: Complex32) {
+        self.re[column] = value.re;
+        self.im[column] = value.im;
+    }
+
+    /// Its entry on the diagonal, which is real and positive but for rounding.
+    #[inline(always)]
+    fn pivot(&self, column: usize) -> f32 {
+        self.re[column].max(1e-6)
+    }
+}
+
+/// Gauss-Jordan elimination, which leaves only the diagonal and the right-hand side. It has more arithmetic than a
+/// Cholesky factoring, but all of it on whole rows.
+#[multiversion(targets("x86_64+avx2"))]
+fn eliminate(rows: &mut [Row; TAPS]) {
+    for column in 0..TAPS {
+        let lead = rows[column];
+        let reciprocal = lead.pivot(column).recip();
+        for row in rows.iter_mut() {
+            let factor = row.get(column) * reciprocal;
+            row.re = table(|at| row.re[at] - (lead.re[at] * factor.re - lead.im[at] * factor.im));
+            row.im = table(|at| row.im[at] - (lead.re[at] * factor.im + lead.im[at] * factor.re));
         }
-        taps
+        rows[column] = lead;
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn convolve(planes: &Planes, taps: &Taps, points: &mut [Complex32; PADDED]) {
+    for (block, points) in points.as_chunks_mut::<BLOCK>().0.iter_mut().enumerate() {
+        let mut by_real = [0.0; 2 * BLOCK];
+        let mut by_imaginary = [0.0; 2 * BLOCK];
+        for (index, tap) in taps.iter().enumerate() {
+            let seen = floats(&planes.planes[index % 2][block * BLOCK + index / 2..][..BLOCK]);
+            by_real = table(|part| by_real[part] + seen[part] * tap.re);
+            by_imaginary = table(|part| by_imaginary[part] + seen[part] * tap.im);
+        }
+
+        for (part, sum) in floats_mut(points).iter_mut().enumerate() {
+            *sum = by_real[part] + by_imaginary[part ^ 1] * [-1.0, 1.0][part % 2];
+        }
     }
 }
 
