@@ -2,6 +2,7 @@
 
 mod contest;
 mod follower;
+mod lanes;
 mod likelihoods;
 mod model;
 mod modes;
@@ -61,7 +62,7 @@ impl SequenceDetector {
             self.restart(shift.clamp(-GREATEST_FIRST_SHIFT, GREATEST_FIRST_SHIFT));
         } else if snr_db > run.signal.snr_db - LOST_DB {
             self.lost_runs = 0;
-            likelihoods::blend(&mut run.dibits, &found);
+            likelihoods::blend(&mut run.dibits, &found, follower.main_agility());
         } else {
             self.lost_runs += 1;
             if self.lost_runs == LOST_RUNS {

@@ -3,8 +3,9 @@
 use num_complex::Complex32;
 
 use super::{
+    lanes::{GainLanes, Lanes},
     modes::{Gains, MODES, Modes, apply},
-    window::{AHEAD, Transmitter, WINDOWS},
+    window::{AHEAD, Taps, Transmitter, WINDOWS},
 };
 use crate::dsp::kernels::table;
 
@@ -16,82 +17,74 @@ const SLOPE_MEMORY: f32 = 0.99;
 /// A symbol's halfway sample, and the on-time one after it.
 pub(super) type Pair = [Complex32; 2];
 
-/// One mode's output for the four windows that differ in their newest dibit: halfway samples, then on-time ones.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Fan {
-    pub(super) re: [f32; 8],
-    pub(super) im: [f32; 8],
-}
-
 #[derive(Debug)]
 pub(super) struct Model {
-    /// By a window's older dibits.
-    pub(super) fans: Vec<[Fan; MODES]>,
-    /// The phase step of each dibit.
-    turns: [Complex32; 4],
+    /// What the taps see of each window, at its halfway sample and at its on-time one.
+    pub(super) sent: [[Taps; 2]; WINDOWS],
+    /// Each mode's output for each window, at those two samples.
+    pub(super) outputs: [GainLanes<WINDOWS>; 2],
+    /// The phase step from each window's samples to those of the next.
+    pub(super) turns: Lanes<WINDOWS>,
 }
 
 impl Model {
     pub(super) fn new(transmitter: &Transmitter, modes: &Modes) -> Self {
-        let mut fans = vec![[Fan::default(); MODES]; WINDOWS / 4];
+        let sent = table(|window| transmitter.sent(window));
+        let mut model = Self { sent, outputs: Default::default(), turns: Lanes::default() };
         for window in 0..WINDOWS {
-            for (half, sent) in transmitter.sent(window).iter().enumerate() {
-                for (fan, shape) in fans[window / 4].iter_mut().zip(&modes.shapes) {
-                    let output = apply(shape, sent);
-                    fan.re[4 * half + window % 4] = output.re;
-                    fan.im[4 * half + window % 4] = output.im;
-                }
+            model.turns.set(window, Complex32::cis(transmitter.step(window, AHEAD - 1)));
+        }
+        model.reshape(modes);
+        model
+    }
+
+    /// Takes up new shapes.
+    pub(super) fn reshape(&mut self, modes: &Modes) {
+        for (window, sent) in self.sent.iter().enumerate() {
+            for (outputs, sent) in self.outputs.iter_mut().zip(sent) {
+                outputs.set(window, table(|mode| apply(&modes.shapes[mode], sent)));
             }
         }
-        Self { fans, turns: table(|dibit| Complex32::cis(transmitter.step(dibit, 0))) }
     }
 
-    /// Each mode's output at one of a window's two samples.
     #[inline(always)]
-    pub(super) fn outputs(&self, window: usize, half: usize) -> Gains {
-        let fans = &self.fans[window / 4];
-        let lane = (4 * half + window % 4) % 8;
-        table(|mode| Complex32::new(fans[mode].re[lane], fans[mode].im[lane]))
+    pub(super) fn outputs(&self, window: usize) -> Outputs {
+        Outputs([self.outputs[0].get(window), self.outputs[1].get(window)])
     }
 
-    /// The phase step from a window's samples to those of the next.
     #[inline(always)]
     pub(super) fn turn(&self, window: usize) -> Complex32 {
-        self.turns[(window >> (2 * (AHEAD - 1))) % 4]
+        self.turns.get(window)
     }
+}
 
-    /// What is left of `pair` once `window` through `gains` is taken from it.
+/// Each mode's output at a window's two samples.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Outputs(pub(super) [Gains; 2]);
+
+impl Outputs {
+    /// What is left of `pair` once these, through `gains`, are taken from it.
     #[inline(always)]
-    pub(super) fn misfit(&self, window: usize, gains: &Gains, pair: &Pair) -> Pair {
-        table(|half| {
-            let outputs = self.outputs(window, half);
-            pair[half] - (0..MODES).map(|mode| outputs[mode] * gains[mode]).sum::<Complex32>()
-        })
+    pub(super) fn misfit(&self, gains: &Gains, pair: &Pair) -> Pair {
+        [pair[0] - mix(&self.0[0], gains), pair[1] - mix(&self.0[1], gains)]
     }
 
     /// How much of `misfit` lies along each mode.
     #[inline(always)]
-    pub(super) fn errors(&self, window: usize, misfit: &Pair) -> Gains {
-        let halfway = self.outputs(window, 0);
-        let on_time = self.outputs(window, 1);
+    pub(super) fn errors(&self, misfit: &Pair) -> Gains {
+        let [halfway, on_time] = &self.0;
         table(|mode| misfit[0] * halfway[mode].conj() + misfit[1] * on_time[mode].conj())
     }
 }
 
-/// How far each mode's gain and slope move towards what one symbol shows.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Agility {
-    pub(super) gain: [f32; MODES],
-    slope: [f32; MODES],
+#[inline(always)]
+fn mix(outputs: &Gains, gains: &Gains) -> Complex32 {
+    outputs[0] * gains[0] + outputs[1] * gains[1] + outputs[2] * gains[2]
 }
 
-impl Agility {
-    /// For a main mode that moves by `pace`. Weaker modes are averaged for longer.
-    pub(super) fn new(pace: f32, modes: &Modes) -> Self {
-        let gain = modes.shares.map(|share| pace * (share / modes.shares[0]).powf(0.4));
-        Self { gain, slope: gain.map(|gain| DAMPING * gain * gain) }
-    }
-}
+/// How far each mode's gain moves towards what one symbol shows.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Agility(pub(super) [f32; MODES]);
 
 /// The channel as one sequence of symbols would have it, with the phase of its present symbol included.
 #[derive(Clone, Copy, Debug, Default)]
@@ -105,8 +98,9 @@ impl Channel {
     /// The channel one symbol on, having seen `errors`.
     #[inline(always)]
     pub(super) fn next(&self, errors: &Gains, turn: Complex32, agility: &Agility) -> Self {
-        let slopes: Gains = table(|mode| self.slopes[mode] * SLOPE_MEMORY + errors[mode] * agility.slope[mode]);
-        let gains: Gains = table(|mode| self.gains[mode] + slopes[mode] + errors[mode] * agility.gain[mode]);
+        let slope_agility: [f32; MODES] = table(|mode| DAMPING * agility.0[mode] * agility.0[mode]);
+        let slopes: Gains = table(|mode| self.slopes[mode] * SLOPE_MEMORY + errors[mode] * slope_agility[mode]);
+        let gains: Gains = table(|mode| self.gains[mode] + slopes[mode] + errors[mode] * agility.0[mode]);
         Self { gains: table(|mode| gains[mode] * turn), slopes: table(|mode| slopes[mode] * turn) }
     }
 }

@@ -139,5 +139,5 @@ fn trace(matrix: &Matrix) -> f32 {
 /// The sum of `a` times the conjugate of `b`.
 #[inline(always)]
 pub(super) fn overlap(a: &Gains, b: &Gains) -> Complex32 {
-    (0..MODES).map(|mode| a[mode] * b[mode].conj()).sum()
+    a[0] * b[0].conj() + a[1] * b[1].conj() + a[2] * b[2].conj()
 }

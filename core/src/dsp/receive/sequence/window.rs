@@ -4,12 +4,13 @@ use num_complex::Complex32;
 
 use crate::{dsp::kernels::table, stream::Mapping};
 
-/// Phase steps in a window. Its code has two bits for each, the newest lowest.
-pub(super) const STEPS: usize = 5;
+/// Phase steps in a window. Its code has two bits for each, the newest lowest. One more step would make the
+/// search four times as dear, and gain little but on C4FM.
+pub(super) const STEPS: usize = 3;
 /// Windows that there are.
 pub(super) const WINDOWS: usize = 1 << (2 * STEPS);
 /// Steps in a window that come after the samples it explains.
-pub(super) const AHEAD: usize = 2;
+pub(super) const AHEAD: usize = 1;
 /// Half-symbol taps from the transmitter to the samples.
 pub(super) const TAPS: usize = 2 * STEPS + 2;
 /// The tap that has no delay.

@@ -1,7 +1,9 @@
 //! Following one carrier from run to run, on one belief about its keying.
 
 mod learning;
+mod paces;
 
+use self::paces::{Paces, Tracked};
 use super::{
     likelihoods::above_least,
     model::{Agility, Channel, Model, Pair},
@@ -12,7 +14,7 @@ use super::{
 };
 use crate::{
     dsp::kernels::table,
-    stream::{Symbols, Waveform},
+    stream::{Dibit, Symbols, Waveform},
 };
 
 /// The symbol of a waveform at which the window's newest step is the run's first.
@@ -21,10 +23,8 @@ const FIRST: usize = Waveform::MARGIN - AHEAD;
 const SYNC_COST: f32 = 5.0;
 /// Runs from one refinement of the modes to the next.
 const REFINE_EVERY: usize = 4;
-/// The paces at which the channel may be tracked, from still towers to fast driving.
-const PACES: [f32; 6] = [0.04, 0.06, 0.09, 0.13, 0.19, 0.26];
 /// The misfits assumed at first, which favour a fairly quick pace.
-const FIRST_MISFITS: [f32; PACES.len()] = [0.21, 0.21, 0.21, 0.2, 0.21, 0.21];
+const FIRST_MISFITS: [f32; paces::COUNT] = [0.21, 0.21, 0.21, 0.21, 0.2, 0.21, 0.21, 0.21];
 /// A run is searched a second time if some dibit has a rival within this many nats.
 const CLOSE: f32 = 5.0;
 
@@ -33,6 +33,7 @@ pub(super) struct Follower {
     transmitter: Transmitter,
     modes: Modes,
     model: Model,
+    paces: Paces,
     splice: Splice,
     /// As they stand at the start of the next run.
     survivors: Survivors,
@@ -41,9 +42,13 @@ pub(super) struct Follower {
     observations: Vec<Observation>,
     trellis: Trellis,
     costs: Vec<[f32; 4]>,
+    /// The windows of the best sequence, and the channel along it.
+    path: Vec<usize>,
+    trace: Vec<Tracked>,
     /// The recent power of a sample's misfit at each pace.
-    misfits: [f32; PACES.len()],
+    misfits: [f32; paces::COUNT],
     correction: Correction,
+    /// Runs that have been searched.
     runs: usize,
     /// The power of a sample's misfit in the last run.
     misfit: f32,
@@ -60,6 +65,7 @@ impl Follower {
         Self {
             transmitter,
             model: Model::new(&transmitter, &modes),
+            paces: Paces::new(&modes),
             modes,
             splice: Splice::new(run, shift),
             survivors: Survivors::new(channel),
@@ -67,6 +73,8 @@ impl Follower {
             observations: Vec::new(),
             trellis: Trellis::default(),
             costs: Vec::new(),
+            path: Vec::new(),
+            trace: Vec::new(),
             misfits: FIRST_MISFITS,
             correction: Correction::default(),
             runs: 0,
@@ -83,6 +91,11 @@ impl Follower {
         self.splice.shift
     }
 
+    /// How far the main mode's gain moves towards what one symbol shows.
+    pub(super) fn main_agility(&self) -> f32 {
+        self.agility().0[0]
+    }
+
     /// The share of the last run's power that the best sequence leaves unexplained.
     pub(super) fn unexplained(&self) -> f32 {
         self.misfit / self.splice.power
@@ -94,16 +107,17 @@ impl Follower {
             self.refine();
         }
         self.runs += 1;
-        self.observe(run);
+        self.splice.join(run, self.correction);
+        self.observe(&run.waveform.known);
 
         let count = run.dibits.len();
-        let start = self.survivors.clone();
-        let mut path = self.search(&start, count);
+        let start = self.survivors;
+        self.search(&start, count);
         if self.costs[..count].iter().any(is_close) {
-            self.look_back(&path);
-            path = self.search(&start, count);
+            self.look_back();
+            self.search(&start, count);
         }
-        self.learn(&path[..count]);
+        self.learn(count);
     }
 
     /// The cost in nats of each value of each dibit of the last run and its margin.
@@ -111,13 +125,13 @@ impl Follower {
         &self.costs
     }
 
-    fn observe(&mut self, run: &Symbols) {
-        self.splice.join(run, self.correction);
+    /// Takes the observations from the splice, with the dibits that are `known`.
+    fn observe(&mut self, known: &[Option<Dibit>]) {
         let pairs: &[Pair] = self.splice.samples[2 * FIRST - 1..].as_chunks().0;
 
         self.observations.clear();
         for (index, &pair) in pairs.iter().enumerate() {
-            let known = run.waveform.known.get(index).copied().flatten();
+            let known = known.get(index).copied().flatten();
             let prior = table(|dibit| if known.is_some_and(|known| known != dibit as u8) { SYNC_COST } else { 0.0 });
             self.observations.push(Observation { pair, prior, hindsight: None });
         }
@@ -125,60 +139,49 @@ impl Follower {
 
     /// The index of the pace that has predicted best.
     fn pace(&self) -> usize {
-        (0..PACES.len()).min_by(|&a, &b| self.misfits[a].total_cmp(&self.misfits[b])).unwrap_or(0)
+        (0..paces::COUNT).min_by(|&a, &b| self.misfits[a].total_cmp(&self.misfits[b])).unwrap_or(0)
     }
 
     fn agility(&self) -> Agility {
-        Agility::new(PACES[self.pace()], &self.modes)
+        self.paces.agility(self.pace())
     }
 
-    /// Searches from `start`, leaving the survivors as they are after `count` symbols. Gives the best sequence's windows.
-    fn search(&mut self, start: &Survivors, count: usize) -> Vec<usize> {
+    /// Searches from `start`, leaving the survivors as they are after `count` symbols.
+    fn search(&mut self, start: &Survivors, count: usize) {
         let beliefs = Beliefs { model: &self.model, agility: self.agility(), noise: self.misfits[self.pace()] };
-        let (run, margin) = self.observations.split_at(count);
-
-        let mut survivors = start.clone();
-        self.trellis.clear();
-        self.trellis.extend(&mut survivors, run, &beliefs);
-        self.survivors = survivors.clone();
-        self.trellis.extend(&mut survivors, margin, &beliefs);
+        self.survivors = self.trellis.search(start, &self.observations, count, &beliefs);
 
         // A sync word that the demodulator imagined must not come out as one, so what was known is taken out again.
-        self.costs = self.trellis.costs();
+        self.trellis.costs(&mut self.costs);
         for (costs, observation) in self.costs.iter_mut().zip(&self.observations) {
             *costs = table(|dibit| costs[dibit] - observation.prior[dibit]);
         }
 
-        let path = self.trellis.best_path(&survivors);
-        self.origin = start.before(path[0]);
-        path
+        self.trellis.best_path(&mut self.path);
+        self.origin = start.before(self.path[0]);
     }
 
-    /// The channel before each symbol of `path` and after the last, as tracked along it.
-    fn retrace(&self, path: &[usize], agility: &Agility) -> Vec<Channel> {
-        let mut channel = self.origin;
-        let mut channels = Vec::with_capacity(path.len() + 1);
-        channels.push(channel);
-        for (&window, observation) in path.iter().zip(&self.observations) {
-            let misfit = self.model.misfit(window, &channel.gains, &observation.pair);
-            channel = channel.next(&self.model.errors(window, &misfit), self.model.turn(window), agility);
-            channels.push(channel);
-        }
-        channels
+    /// Tracks the channel along the first `count` symbols of the path. Gives the energy of the misfit at each pace.
+    fn retrace(&mut self, count: usize) -> [f32; paces::COUNT] {
+        let path = &self.path[..count];
+        self.paces.retrace(self.pace(), self.origin, &self.model, path, &self.observations, &mut self.trace)
     }
 
-    /// Tracks the channel backwards along `path`, so that the next search sees it from both sides.
-    fn look_back(&mut self, path: &[usize]) {
+    /// Tracks the channel backwards along the path, so that the next search sees it from both sides.
+    fn look_back(&mut self) {
         let agility = self.agility();
-        let last = self.retrace(path, &agility)[path.len() - 1];
-        let mut channel = Channel { gains: last.gains, slopes: last.slopes.map(|slope| -slope) };
+        let last = self.trellis.last_channel();
+        let back = self.model.turn(self.path[self.path.len() - 1]).conj();
+        let mut channel =
+            Channel { gains: last.gains.map(|gain| gain * back), slopes: last.slopes.map(|slope| -slope * back) };
 
-        for (index, &window) in path.iter().enumerate().rev() {
+        for (index, &window) in self.path.iter().enumerate().rev() {
             let observation = &mut self.observations[index];
             observation.hindsight = Some(channel.gains);
-            let misfit = self.model.misfit(window, &channel.gains, &observation.pair);
-            let turn = self.model.turn(path[index.saturating_sub(1)]).conj();
-            channel = channel.next(&self.model.errors(window, &misfit), turn, &agility);
+            let outputs = self.model.outputs(window);
+            let misfit = outputs.misfit(&channel.gains, &observation.pair);
+            let turn = self.model.turn(self.path[index.saturating_sub(1)]).conj();
+            channel = channel.next(&outputs.errors(&misfit), turn, &agility);
         }
     }
 }
