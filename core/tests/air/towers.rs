@@ -12,10 +12,14 @@ use crate::{
 };
 
 const RIVAL: Tower = Tower { delay_us: 110.0, level_db: -1.0, beat: 4.5 };
+const SECOND: Tower = Tower { delay_us: 80.0, level_db: -2.0, beat: 2.0 };
 
 fn equalised(samples: &[Complex32], modulation: Modulation, ebn0_db: f64) -> Vec<Symbols> {
-    let air = Noise::new(ebn0_db, modulation.phase(), 7).run(&ClockError::new(20.0).run(samples));
-    Equaliser::new(16.0).run(&demodulate(&air))
+    Equaliser::new(16.0).run(&demodulated(samples, modulation, ebn0_db))
+}
+
+fn demodulated(samples: &[Complex32], modulation: Modulation, ebn0_db: f64) -> Vec<Symbols> {
+    demodulate(&Noise::new(ebn0_db, modulation.phase(), 7).run(&ClockError::new(20.0).run(samples)))
 }
 
 fn detected(runs: &[Symbols]) -> Vec<Symbols> {
@@ -106,4 +110,86 @@ fn damaged_runs_do_not_stop_it() {
     let before = recovered(&from_symbols(&runs, None), &sent);
     let after = recovered(&from_symbols(&detected(&runs), None), &sent);
     assert!(after > 0.9 && after > before, "{before} and {after}");
+}
+
+/// A call heard between two towers, and its frames.
+fn between_towers(modulation: Modulation, ebn0_db: f64) -> (Vec<Symbols>, Vec<VoiceFrame>) {
+    let (samples, sent) = clean(modulation, 360);
+    (demodulated(&Simulcast::new(&[SECOND]).run(&samples), modulation, ebn0_db), sent)
+}
+
+/// The share of the runs that the detector has changed.
+fn changed(before: &[Symbols], after: &[Symbols]) -> f32 {
+    before.iter().zip(after).filter(|(before, after)| before != after).count() as f32 / before.len() as f32
+}
+
+fn at(effort: Effort, mut stage: impl Stage<Input = Symbols, Output = Symbols>, runs: &[Symbols]) -> Vec<Symbols> {
+    stage.set_effort(effort);
+    stage.run(runs)
+}
+
+#[test]
+fn a_fair_signal_between_towers_is_seldom_searched() {
+    for modulation in [Modulation::Lsm, Modulation::HDqpsk] {
+        let (runs, sent) = between_towers(modulation, 14.0);
+        let before = Equaliser::new(16.0).run(&runs);
+        let after = detected(&before);
+
+        let searched = changed(&before, &after);
+        let share = recovered(&from_symbols(&after, Some(IDENTITY)), &sent);
+        assert!(searched < 0.15 && share > 0.95, "{modulation}: {searched} searched, {share} recovered");
+    }
+}
+
+#[test]
+fn each_effort_gives_more_frames_than_the_one_below_and_the_least_gives_most_of_them() {
+    for modulation in [Modulation::Lsm, Modulation::HDqpsk] {
+        let (runs, sent) = between_towers(modulation, 7.0);
+        let outcomes = [Effort::Least, Effort::Basic, Effort::Reduced, Effort::Full].map(|effort| {
+            let before = at(effort, Equaliser::new(16.0), &runs);
+            let after = at(effort, SequenceDetector::default(), &before);
+            (changed(&before, &after), recovered(&from_symbols(&after, Some(IDENTITY)), &sent))
+        });
+
+        let [least, basic, reduced, full] = outcomes.map(|(searched, _)| searched);
+        assert!(least == 0.0 && basic == 0.0 && reduced < 0.7 * full && full < 0.9, "{modulation}: {outcomes:?}");
+
+        let [least, basic, reduced, full] = outcomes.map(|(_, share)| share);
+        assert!(0.7 < least && least < basic && basic < reduced && reduced <= full, "{modulation}: {outcomes:?}");
+    }
+}
+
+#[test]
+fn effort_may_change_at_any_run_however_the_input_is_cut() {
+    let (runs, sent) = between_towers(Modulation::Lsm, 8.0);
+    let efforts = [Effort::Full, Effort::Least, Effort::Reduced, Effort::Basic, Effort::Full, Effort::Reduced];
+    let receive = |batch: usize| {
+        let mut equaliser = Equaliser::new(16.0);
+        let mut detector = SequenceDetector::default();
+        let mut output = Vec::new();
+        for (spell, &effort) in runs.chunks(23).zip(efforts.iter().cycle()) {
+            equaliser.set_effort(effort);
+            detector.set_effort(effort);
+            for batch in spell.chunks(batch) {
+                let mut between = Vec::new();
+                equaliser.process(batch, &mut between);
+                detector.process(&between, &mut output);
+            }
+        }
+        output
+    };
+
+    let output = receive(23);
+    assert!(receive(1) == output);
+
+    let least = recovered(&from_symbols(&at(Effort::Least, Equaliser::new(16.0), &runs), None), &sent);
+    let mixed = recovered(&from_symbols(&output, None), &sent);
+    assert!(mixed > least, "{mixed} and {least}");
+}
+
+#[test]
+fn a_new_signal_is_received_at_the_effort_that_was_set() {
+    let (runs, _) = between_towers(Modulation::Lsm, 7.0);
+    let twice = Equaliser::new(16.0).run(&runs.repeat(2));
+    assert!(at(Effort::Basic, SequenceDetector::default(), &twice) == twice);
 }

@@ -24,17 +24,25 @@ impl Contest {
         Self { leader: Follower::new(run, Keying::Pulses, shift), rival: None, lead: 0.0, runs: 0 }
     }
 
+    /// Keeps up with a run that needs no search.
+    pub(super) fn pass(&mut self, run: &Symbols) {
+        self.leader.pass(run);
+        if let Some(rival) = &mut self.rival {
+            rival.pass(run);
+        }
+    }
+
     /// Searches `run`, and gives the follower that has explained the carrier best.
-    pub(super) fn follow(&mut self, run: &Symbols) -> &Follower {
+    pub(super) fn follow(&mut self, run: &Symbols, thorough: bool) -> &Follower {
         if self.runs == 0 && run.phase == Phase::One {
             self.rival = Some(Follower::new(run, self.leader.keying().other(), self.leader.shift()));
             self.lead = 0.0;
         }
         self.runs = (self.runs + 1) % INTERVAL;
 
-        self.leader.follow(run);
+        self.leader.follow(run, thorough);
         if let Some(rival) = &mut self.rival {
-            rival.follow(run);
+            rival.follow(run, thorough);
             self.lead += (rival.unexplained() / self.leader.unexplained()).ln().clamp(-GREATEST_STEP, GREATEST_STEP);
             if self.lead < 0.0 {
                 std::mem::swap(&mut self.leader, rival);

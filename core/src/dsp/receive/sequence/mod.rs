@@ -1,6 +1,7 @@
 //! The sequence detector: deciding symbols from a model of the channel, where no filter can undo it.
 
 mod contest;
+mod danger;
 mod follower;
 mod lanes;
 mod likelihoods;
@@ -11,10 +12,10 @@ mod splice;
 mod trellis;
 mod window;
 
-use self::{contest::Contest, need::Need};
+use self::{contest::Contest, danger::Danger, need::Need};
 use crate::{
     dsp::kernels::decibels,
-    stream::{Stage, Symbols, Waveform},
+    stream::{Effort, Stage, Symbols, Waveform},
 };
 
 /// The search has lost its way if its signal-to-noise ratio is this many decibels below the one that a run came with.
@@ -27,11 +28,16 @@ const GREATEST_FIRST_SHIFT: f32 = 1.2;
 /// Decides symbols again where towers of nearly equal strength cancel part of the channel.
 ///
 /// It searches for the symbols that, sent through the channel, would come closest to what was received. The channel
-/// and the transmitter's pulse are learnt on the way. A carrier that shows no such trouble passes untouched, and a
-/// run's likelihoods give way to the search's only as far as those are surer. Nothing else in a run is changed.
+/// and the transmitter's pulse are learnt on the way. A carrier that shows no such trouble passes untouched, as does a
+/// run whose likelihoods show no code word in danger. Those of the others give way to the search's only as far as that
+/// is surer. Nothing else in a run is changed.
+///
+/// At [`Effort::Reduced`] only the worst runs are searched, and only once. Below that, none is.
 #[derive(Debug, Default)]
 pub struct SequenceDetector {
+    effort: Effort,
     need: Need,
+    danger: Danger,
     contest: Option<Box<Contest>>,
     /// Runs in a row in which the search has been lost.
     lost_runs: u32,
@@ -44,15 +50,20 @@ impl SequenceDetector {
         let whole =
             !run.dibits.is_empty() && run.waveform.samples.len() == 2 * (run.dibits.len() + 2 * Waveform::MARGIN);
         if !(whole && run.continues) {
-            *self = Self::default();
+            *self = Self { effort: self.effort, ..Self::default() };
         }
-        if !(whole && self.need.judge(run)) {
+        if !(whole && self.need.judge(run) && self.effort >= Effort::Reduced) {
             self.restart(0.0);
             return;
         }
 
         let contest = self.contest.get_or_insert_with(|| Box::new(Contest::new(run, self.first_shift)));
-        let follower = contest.follow(run);
+        if self.need.is_gone(run) || !self.danger.judge(&run.dibits, self.effort) {
+            contest.pass(run);
+            return;
+        }
+
+        let follower = contest.follow(run, self.effort == Effort::Full);
         let found = likelihoods::soften(&follower.costs()[..run.dibits.len()]);
 
         // A symbol has two samples, and their noise is averaged.
@@ -88,5 +99,9 @@ impl Stage for SequenceDetector {
         for run in &mut output[first..] {
             self.detect(run);
         }
+    }
+
+    fn set_effort(&mut self, effort: Effort) {
+        self.effort = effort;
     }
 }

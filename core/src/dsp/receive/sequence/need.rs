@@ -7,7 +7,7 @@ const GOOD_DB: f32 = 14.0;
 /// Noise and data alone do not move a run's power this far from the usual, in decibels.
 const SWING_DB: f32 = 2.5;
 /// Towers and fading seldom keep a whole run this far below it, but the end of a transmission does.
-const GONE_DB: f32 = 12.0;
+const GONE_DB: f32 = 10.0;
 /// Noise and data seldom make samples a symbol apart this alike, as an echo does.
 const ECHO: f32 = 0.25;
 /// The share of each run in the usual power.
@@ -58,6 +58,11 @@ impl Need {
 
         self.needed = self.troubled > if self.needed { ENOUGH / 4.0 } else { ENOUGH };
         self.needed && self.since_sync < PATIENCE
+    }
+
+    /// Whether `run` is too weak to hold anything.
+    pub(super) fn is_gone(&self, run: &Symbols) -> bool {
+        self.usual_db.is_some_and(|usual_db| run.signal.power_db < usual_db - GONE_DB)
     }
 
     fn is_troubled(&mut self, run: &Symbols) -> bool {

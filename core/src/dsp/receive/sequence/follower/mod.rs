@@ -2,6 +2,7 @@
 
 mod learning;
 mod paces;
+mod pausing;
 
 use self::paces::{Paces, Tracked};
 use super::{
@@ -14,7 +15,7 @@ use super::{
 };
 use crate::{
     dsp::kernels::table,
-    stream::{Dibit, Symbols, Waveform},
+    stream::{Dibit, List, SoftDibit, Symbols, Waveform},
 };
 
 /// The symbol of a waveform at which the window's newest step is the run's first.
@@ -48,6 +49,8 @@ pub(super) struct Follower {
     /// The recent power of a sample's misfit at each pace.
     misfits: [f32; paces::COUNT],
     correction: Correction,
+    /// The dibits of the last run, if it was not searched.
+    passed: Option<List<SoftDibit, { Symbols::CAPACITY }>>,
     /// Runs that have been searched.
     runs: usize,
     /// The power of a sample's misfit in the last run.
@@ -77,6 +80,7 @@ impl Follower {
             trace: Vec::new(),
             misfits: FIRST_MISFITS,
             correction: Correction::default(),
+            passed: None,
             runs: 0,
             misfit: 1.0,
         }
@@ -101,8 +105,11 @@ impl Follower {
         self.misfit / self.splice.power
     }
 
-    /// Searches `run`, and learns from the best sequence.
-    pub(super) fn follow(&mut self, run: &Symbols) {
+    /// Searches `run`, and learns from the best sequence. If `thorough`, a doubtful run is searched twice.
+    pub(super) fn follow(&mut self, run: &Symbols, thorough: bool) {
+        if let Some(dibits) = self.passed.take() {
+            self.resume(&dibits);
+        }
         if self.runs > 0 && self.runs.is_multiple_of(REFINE_EVERY) {
             self.refine();
         }
@@ -113,7 +120,7 @@ impl Follower {
         let count = run.dibits.len();
         let start = self.survivors;
         self.search(&start, count);
-        if self.costs[..count].iter().any(is_close) {
+        if thorough && self.costs[..count].iter().any(is_close) {
             self.look_back();
             self.search(&start, count);
         }
