@@ -12,6 +12,7 @@ mod gauge;
 mod image;
 mod least_squares;
 mod lock;
+mod lull;
 mod search_filters;
 mod sequence;
 mod sign_pattern;

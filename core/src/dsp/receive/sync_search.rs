@@ -9,6 +9,7 @@ use super::{
     Training,
     detector::{HOP, REACH},
     lock::{Carrier, Settled, Sighting},
+    lull::Lull,
     search_filters::{FILTER, OFFSETS, SearchFilters},
     sign_pattern::{RunSums, SignPattern},
     sync_fit::SyncFit,
@@ -35,6 +36,7 @@ pub(super) struct SyncSearch {
     patterns: [Pattern; 2],
     may_be_inverted: bool,
     filters: SearchFilters,
+    lull: Lull,
     paired_taps: PairedTaps,
     scratch: Box<Scratch>,
 }
@@ -113,15 +115,19 @@ impl SyncSearch {
             patterns: [Phase::One, Phase::Two].map(|phase| Pattern::new(training, phase)),
             may_be_inverted: training.may_be_inverted(),
             filters: SearchFilters::new(),
+            lull: Lull::default(),
             paired_taps: PairedTaps::new(&FILTER.taps(0.0)),
             scratch,
         }
     }
 
-    /// Looks everywhere in the hop.
+    /// Looks everywhere in the hop, unless it is only noise.
     pub(super) fn sweep(&mut self, samples: &[Complex32], found: &mut Vec<Sighting>) {
         self.filters.apply(&samples[REACH - LEAD - FILTER.centre()..], &mut self.scratch.filtered);
         let powers = self.scratch.filtered.each_ref().map(|filtered| mean_power(filtered));
+        if self.lull.lasts_through(powers) {
+            return;
+        }
 
         for (filter, offset) in OFFSETS.into_iter().enumerate() {
             // A carrier that the central filter cannot reach is stronger through the filter on its side.
