@@ -14,7 +14,7 @@ use p25flow::{
         input::{Description, Input, InputError, Read, ReadItems, Reader},
         recorder::Catalogue,
         runtime::{Fault, Monitor, PartKind},
-        text::{logged, read_talkgroups},
+        text::{Talkgroups, logged},
     },
     core::stream::{Effort, Event, Heard, Stage},
     flowgraphs::{BlockType, Context, Listener, Registry, receivers},
@@ -87,7 +87,7 @@ fn refinements_go_then_the_least_wanted_calls_and_all_comes_back() -> Result<()>
     let desk = Desk::new();
     desk.write("talkgroups.csv", "Decimal,Alpha Tag,Priority\n101,Buses,9\n102,Fire,1\n103,Police,2\n");
     let mut catalogue = Catalogue::default();
-    catalogue.talkgroups = Arc::new(logged(read_talkgroups(desk.path("talkgroups.csv"))?));
+    catalogue.talkgroups = Arc::new(logged(Talkgroups::read(desk.path("talkgroups.csv"))?));
 
     let monitor = Monitor::default();
     let seen = Arc::<Mutex<Vec<Fault>>>::default();
