@@ -1,7 +1,5 @@
 //! Working out why nothing decoded, by trying what the recording might really be.
 
-use std::time::{Duration, Instant};
-
 use futuresdr::num_complex::Complex32;
 use p25flow_blocks::input::{Format, Input, Read, Reader, likely_format};
 use p25flow_core::{
@@ -22,9 +20,9 @@ const RATES: [f64; 30] = [
 const MOST_SAMPLES: usize = 3 << 20;
 /// Every rate is first tried on this many seconds from the middle of those samples, which hold a talkgroup's name.
 const GLANCE_SECONDS: f64 = 0.7;
-/// Then this many seconds from the start are tried, at as many rates as can be in the time that is given for that.
+/// Then this many seconds from the start are tried, at the stated rate and at those that are cheap to try.
 const LOOK_SECONDS: f64 = 3.0;
-const PATIENCE: Duration = Duration::from_secs(1);
+const FASTEST_CHEAP_RATE: f64 = 250e3;
 /// The strongest carriers that are tried at each rate.
 const CARRIERS: usize = 3;
 
@@ -52,11 +50,9 @@ fn search(radio: &RadioSettings, offset: Option<f64>) -> Option<String> {
     let trials = || readings.iter().flat_map(|reading| reading.rates().map(move |rate| (reading, rate)));
 
     let glance = trials().find_map(|(reading, rate)| reading.advice(reading.middle(rate), rate, offset));
-    let began = Instant::now();
     glance.or_else(|| {
-        let longer = trials().filter(|&(reading, rate)| reading.start(rate).len() > reading.middle(rate).len());
-        let mut in_time = longer.take_while(|_| began.elapsed() < PATIENCE);
-        in_time.find_map(|(reading, rate)| reading.advice(reading.start(rate), rate, offset))
+        let mut worth_a_look = trials().filter(|&(reading, rate)| reading.is_worth_a_look(rate));
+        worth_a_look.find_map(|(reading, rate)| reading.advice(reading.start(rate), rate, offset))
     })
 }
 
@@ -89,6 +85,11 @@ impl Reading {
     fn rates(&self) -> impl Iterator<Item = f64> {
         let others = RATES.into_iter().map(|kilohertz| kilohertz * 1e3).filter(|&rate| rate != self.stated_rate);
         [self.stated_rate].into_iter().chain(others)
+    }
+
+    fn is_worth_a_look(&self, rate: f64) -> bool {
+        let shows_more = self.start(rate).len() > self.middle(rate).len();
+        shows_more && (rate == self.stated_rate || rate <= FASTEST_CHEAP_RATE)
     }
 
     fn start(&self, rate: f64) -> &[Complex32] {

@@ -27,36 +27,45 @@ fn faults(monitor: &Monitor) -> Vec<Fault> {
     parts.filter(|part| part.kind == PartKind::Computer).flat_map(|part| part.faults).collect()
 }
 
-/// A radio that is far ahead of the receiver until half of the calls are dropped. It then plays its samples, with a
-/// backlog that changes nothing, and after them has none until all is well again.
+/// A radio that is far ahead of the receiver, from when the calls have begun until one is dropped. It plays the rest
+/// with a backlog that changes nothing, and then has none until all is well again.
 struct Radio {
     samples: std::vec::IntoIter<Complex32>,
+    played: usize,
     monitor: Monitor,
-    /// What was wrong when it began to play.
+    /// What was wrong when a call was first dropped.
     faults: Arc<Mutex<Vec<Fault>>>,
+}
+
+impl Radio {
+    fn is_ahead(&self) -> bool {
+        self.played as f64 > 2.0 * site::RATE && self.faults.lock().unwrap().is_empty()
+    }
 }
 
 impl ReadItems<Complex32> for Radio {
     fn read(&mut self, out: &mut [Complex32]) -> Result<Read, InputError> {
         let now = faults(&self.monitor);
-        let mut seen = self.faults.lock().unwrap();
-        if seen.is_empty() && now.iter().any(|fault| fault.cause.contains("drops the 50%")) {
-            seen.clone_from(&now);
+        if self.is_ahead() && now.iter().any(|fault| fault.cause.contains("are dropped")) {
+            self.faults.lock().unwrap().clone_from(&now);
+        }
+        if self.is_ahead() || self.samples.len() == 0 {
+            std::thread::sleep(Duration::from_millis(50));
         }
 
-        if !seen.is_empty() && self.samples.len() > 0 {
-            return Ok(Read::Items(
-                out.iter_mut().zip(&mut self.samples).map(|(place, sample)| *place = sample).count(),
-            ));
-        }
-        std::thread::sleep(Duration::from_millis(10));
-        Ok(if self.samples.len() == 0 && now.is_empty() { Read::End } else { Read::Nothing })
+        let count = out.iter_mut().take(2000).zip(&mut self.samples).map(|(place, sample)| *place = sample).count();
+        self.played += count;
+        Ok(match count {
+            0 if now.is_empty() => Read::End,
+            0 => Read::Nothing,
+            _ => Read::Items(count),
+        })
     }
 
     fn backlog(&mut self, _: f64) -> f64 {
         match self.samples.len() {
-            _ if self.faults.lock().unwrap().is_empty() => 1.0,
             0 => 0.0,
+            _ if self.is_ahead() => 1.0,
             _ => 0.1,
         }
     }
@@ -80,9 +89,9 @@ impl Stage for Thrifty {
 
 #[test]
 fn refinements_go_then_the_least_wanted_calls_and_all_comes_back() -> Result<()> {
-    let mut air = site::Site::new(6.0);
+    let mut air = site::Site::new(8.0);
     for (carrier, talkgroup) in [(1, 101), (2, 102), (3, 103)] {
-        air.call(carrier, 1.0 + 0.1 * f64::from(carrier), None, site::talk(None, talkgroup, 11, 108));
+        air.call(carrier, 1.0 + 0.1 * f64::from(carrier), None, site::talk(None, talkgroup, 11, 270));
     }
     let desk = Desk::new();
     desk.write("talkgroups.csv", "Decimal,Alpha Tag,Priority\n101,Buses,9\n102,Fire,1\n103,Police,2\n");
@@ -91,7 +100,8 @@ fn refinements_go_then_the_least_wanted_calls_and_all_comes_back() -> Result<()>
 
     let monitor = Monitor::default();
     let seen = Arc::<Mutex<Vec<Fault>>>::default();
-    let radio = Radio { samples: air.render(site::CENTER).into_iter(), monitor: monitor.clone(), faults: seen.clone() };
+    let samples = air.render(site::CENTER).into_iter();
+    let radio = Radio { samples, played: 0, monitor: monitor.clone(), faults: seen.clone() };
     let mut description = Description::default();
     description.rate = Some(site::RATE);
     description.center = Some(site::CENTER as f64);
@@ -118,8 +128,8 @@ fn refinements_go_then_the_least_wanted_calls_and_all_comes_back() -> Result<()>
             *frames.entry(call.talkgroup.unwrap()).or_default() += call.frames;
         }
     }
-    assert_eq!((frames[&102], frames[&103]), (108, 108), "{frames:?}");
-    assert!(frames.get(&101).is_none_or(|&frames| frames < 54), "{frames:?}");
+    assert_eq!((frames[&102], frames[&103]), (270, 270), "{frames:?}");
+    assert!((18..200).contains(&frames[&101]), "{frames:?}");
 
     let seen = seen.lock().unwrap();
     assert!(seen.len() == 2 && seen.iter().all(|fault| fault.remedy.contains("free some CPU")), "{seen:?}");

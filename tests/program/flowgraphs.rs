@@ -40,21 +40,21 @@ fn mistakes_are_caught_with_file_line_and_suggestion_before_anything_runs() {
             "equaliser = { type = \"equalizer\" }",
             "16: there is no block type `equalizer`; did you mean `equaliser`?",
         ),
-        ("golay = { decision", "golay = { decison", "19: `golay` has no parameter `decison`; did you mean `decision`?"),
+        ("golay = { decision", "golay = { decison", "20: `golay` has no parameter `decison`; did you mean `decision`?"),
         (
             "golay = { decision = \"soft",
             "golay = { decision = \"firm",
-            "19: golay.decision: unknown variant `firm`, expected `soft` or `hard`",
+            "20: golay.decision: unknown variant `firm`, expected `soft` or `hard`",
         ),
-        ("threshold = 0.8", "threshold = 8", "17: sync.threshold: 8 is out of range; give a value from 0 to 1"),
+        ("threshold = 0.8", "threshold = 8", "18: sync.threshold: 8 is out of range; give a value from 0 to 1"),
         ("> hamming >", "> haming >", "6: no block is named `haming`; did you mean `hamming`?"),
         ("sync > deinterleaver\"", "sync > deinterleaver.in\"", "5: `deinterleaver` has no input `in`"),
         (
-            "> equaliser > sync >",
+            "> equaliser > sequence_detector > sync >",
             "> equaliser >",
             "5: `equaliser` gives Symbols but `deinterleaver` takes Segment; put a `sync_correlator` between them",
         ),
-        (" > recorder > events", " > recorder", "28: the port `events.input` is not connected"),
+        (" > recorder > events", " > recorder", "29: the port `events.input` is not connected"),
         ("connect = [", "connect = [\"hamming > golay\",", "6: these streams form a cycle: "),
         ("connect = [", "connect = [\"parser > recorder\",", "7: `recorder` is fed by `parser` already"),
         ("version = 1", "version = 2", "1: this release reads version 1, not 2"),
@@ -62,7 +62,7 @@ fn mistakes_are_caught_with_file_line_and_suggestion_before_anything_runs() {
         (
             "\"calls\"",
             "“calls”",
-            "27: string values must be quoted, expected literal string; the line has curly quotes",
+            "28: string values must be quoted, expected literal string; the line has curly quotes",
         ),
     ];
     for (old, new, message) in cases {

@@ -21,7 +21,7 @@ const CHUNK: usize = 1 << 16;
 const CHUNKS: usize = 256;
 
 /// A radio's program never runs ahead of the clock by this share of what can be held.
-const LEAD_OF_A_RECORDING: f64 = 0.12;
+const LEAD_OF_A_RECORDING: f64 = 0.75;
 
 /// The thread's end of a pipe.
 struct Chunks {
@@ -29,12 +29,13 @@ struct Chunks {
     inflow: Arc<Mutex<Inflow>>,
 }
 
-/// How many bytes have come, and in what time.
+/// What has come so far.
 #[derive(Clone, Copy, Default)]
 struct Inflow {
     bytes: u64,
-    began: Option<Instant>,
-    took: Duration,
+    chunks: u64,
+    /// When the first chunk came, and the latest.
+    span: Option<(Instant, Instant)>,
 }
 
 /// A stream of bytes that can be waited on for a limited time. Nothing is dropped.
@@ -44,6 +45,8 @@ pub(super) struct Pipe {
     failure: Option<io::Error>,
     inflow: Arc<Mutex<Inflow>>,
     taken: u64,
+    /// When it was last seen not to be ahead of the clock, and the bytes that had come by then.
+    on_time: Option<(Instant, u64)>,
     /// Whether it has run ahead of the clock, as a file does that is copied into it.
     is_a_recording: bool,
 }
@@ -76,16 +79,29 @@ impl Pipe {
         let theirs = Chunks { sender, inflow: inflow.clone() };
 
         thread::Builder::new().name("pipe reader".into()).spawn(move || feed(&theirs))?;
-        Ok(Self { chunks, arrived: VecDeque::new(), failure: None, inflow, taken: 0, is_a_recording: false })
+        Ok(Self {
+            chunks,
+            arrived: VecDeque::new(),
+            failure: None,
+            inflow,
+            taken: 0,
+            on_time: None,
+            is_a_recording: false,
+        })
     }
 
-    /// The share of its room that is taken, unless it holds a recording. `rate` is how many bytes make a second.
-    pub fn backlog(&mut self, rate: f64) -> f64 {
-        let Inflow { bytes, took, .. } = *lock(&self.inflow);
-        let room = (rate * QUEUE_SECONDS).min((CHUNK * CHUNKS) as f64);
+    /// The share of its room that is taken at `now`, unless it holds a recording. `rate` is how many bytes make a second.
+    pub fn backlog(&mut self, rate: f64, now: Instant) -> f64 {
+        let Inflow { bytes, chunks, span: Some((first, latest)) } = *lock(&self.inflow) else { return 0.0 };
+        let room = (rate * QUEUE_SECONDS).min(CHUNKS as f64 * bytes.max(1) as f64 / chunks as f64);
 
-        let lead = bytes as f64 - rate * FASTEST_CLOCK * took.as_secs_f64();
-        self.is_a_recording |= lead > LEAD_OF_A_RECORDING * room;
+        let (since, had) = *self.on_time.get_or_insert((first, 0));
+        let lead_at = |time: Instant| (bytes - had) as f64 - rate * FASTEST_CLOCK * (time - since).as_secs_f64();
+        self.is_a_recording |= lead_at(latest) > LEAD_OF_A_RECORDING * room;
+        if lead_at(now) < 0.0 {
+            self.on_time = Some((now, bytes));
+        }
+
         if self.is_a_recording { 0.0 } else { ((bytes - self.taken) as f64 / room).min(1.0) }
     }
 
@@ -121,9 +137,11 @@ fn forward(mut stream: impl io::Read, chunks: &Chunks) {
         };
         let failed = chunk.is_err();
 
+        let now = Instant::now();
         let mut inflow = lock(&chunks.inflow);
         inflow.bytes += chunk.as_ref().map_or(0, Vec::len) as u64;
-        inflow.took = inflow.began.get_or_insert_with(Instant::now).elapsed();
+        inflow.chunks += 1;
+        inflow.span = Some((inflow.span.map_or(now, |(first, _)| first), now));
         drop(inflow);
 
         if chunks.sender.send(chunk).is_err() || failed {
@@ -148,25 +166,27 @@ mod tests {
 
     const RATE: f64 = 1e6;
 
-    /// The backlog of a pipe into which so many seconds have come within `took`, none of them read.
-    fn backlog(pipe: &mut Pipe, seconds: f64, took: f64) -> f64 {
-        *lock(&pipe.inflow) =
-            Inflow { bytes: (seconds * RATE) as u64, began: None, took: Duration::from_secs_f64(took) };
-        pipe.backlog(RATE)
+    /// The backlog at each of these moments, by which so many seconds have come. None of them is read.
+    fn backlogs<const N: usize>(moments: [(f64, f64); N]) -> [f64; N] {
+        let mut pipe = Pipe::new(io::empty()).unwrap();
+        let began = Instant::now();
+
+        moments.map(|(moment, seconds)| {
+            let now = began + Duration::from_secs_f64(moment);
+            *lock(&pipe.inflow) = Inflow { bytes: (seconds * RATE) as u64, chunks: 1, span: Some((began, now)) };
+            pipe.backlog(RATE, now)
+        })
     }
 
     #[test]
-    fn a_radio_in_a_pipe_has_a_backlog() {
-        let mut pipe = Pipe::new(io::empty()).unwrap();
-        assert_eq!(backlog(&mut pipe, 0.1, 0.0), 0.05);
-        assert_eq!(backlog(&mut pipe, 1.0, 0.9), 0.5);
-        assert_eq!(backlog(&mut pipe, 3.0, 2.9), 1.0);
+    fn a_radio_in_a_pipe_has_a_backlog_also_after_a_burst() {
+        assert_eq!(backlogs([(0.0, 0.1), (0.9, 1.0), (2.9, 3.0)]), [0.05, 0.5, 1.0]);
+        assert_eq!(backlogs([(0.0, 0.8), (0.2, 1.0), (2.2, 3.0)]), [0.4, 0.5, 1.0]);
     }
 
     #[test]
-    fn a_file_in_a_pipe_has_none_however_slowly_it_is_read() {
-        let mut pipe = Pipe::new(io::empty()).unwrap();
-        assert_eq!(backlog(&mut pipe, 1.0, 0.01), 0.0);
-        assert_eq!(backlog(&mut pipe, 2.0, 100.0), 0.0);
+    fn a_file_in_a_pipe_has_none_however_slowly_it_is_read_or_begins() {
+        assert_eq!(backlogs([(0.01, 3.0), (100.0, 4.0)]), [0.0, 0.0]);
+        assert_eq!(backlogs([(0.0, 0.1), (11.0, 0.1), (11.05, 3.0), (100.0, 4.0)]), [0.05, 0.05, 0.0, 0.0]);
     }
 }

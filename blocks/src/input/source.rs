@@ -4,7 +4,7 @@ use std::{
     fs::File,
     io::{self, Read, Seek, SeekFrom},
     path::Path,
-    time::Duration,
+    time::{Duration, Instant},
 };
 
 use super::{error::Fault, pipe::Pipe};
@@ -66,7 +66,7 @@ impl Source {
     pub fn backlog(&mut self, rate: f64) -> f64 {
         match &mut self.bytes {
             Bytes::Stored(_) => 0.0,
-            Bytes::Piped(pipe) => pipe.backlog(rate),
+            Bytes::Piped(pipe) => pipe.backlog(rate, Instant::now()),
         }
     }
 

@@ -29,23 +29,24 @@ pub(super) struct Reading<T> {
     pub(super) again: Option<Again<T>>,
     pub(super) passes: Passes,
     health: Option<RadioHealth>,
-    pending: Option<Task<Batch<T>>>,
+    pending: Option<Task<(Batch<T>, ReadFn<T>)>>,
+    /// The batch after the one that was given last, if the reader does not wait.
+    ahead: Option<Batch<T>>,
 }
 
-/// What one read has brought, with the reader.
+/// What one read has brought.
 struct Batch<T> {
     outcome: Result<(Read, f64)>,
     items: Vec<T>,
-    read: ReadFn<T>,
 }
 
 impl<T: Item> Batch<T> {
     /// Reads at most `count` into the memory of `items`.
-    fn read(mut read: ReadFn<T>, mut items: Vec<T>, count: usize) -> Self {
+    fn read(read: &mut ReadFn<T>, mut items: Vec<T>, count: usize) -> Self {
         items.resize(count, T::default());
         let outcome = read(&mut items);
         items.truncate(if let Ok((Read::Items(count), _)) = outcome { count } else { 0 });
-        Self { outcome, items, read }
+        Self { outcome, items }
     }
 }
 
@@ -60,26 +61,42 @@ impl<T: Item> Reading<T> {
             passes: Passes::default(),
             health: None,
             pending: None,
+            ahead: None,
         }
     }
 
     /// The next batch, once it is there; none after a stop.
     fn poll_batch(&mut self, turn: &mut Turn<(), T>) -> Poll<Option<Batch<T>>> {
-        if let Some(read) = self.read.take().filter(|_| !turn.reporter.is_stopping()) {
-            let items = std::mem::take(turn.outputs[0].items());
-            if !self.waits {
-                return Poll::Ready(Some(Batch::read(read, items, T::BATCH)));
-            }
-
-            let reporter = turn.reporter.clone();
-            let wait = move || reporter.timed(|| Batch::read(read, items, WAITING_BATCHES * T::BATCH));
-            self.pending = Some(blocking::unblock(wait));
+        self.read.take_if(|_| turn.reporter.is_stopping());
+        if !self.waits {
+            return Poll::Ready(self.read_ahead(turn));
         }
 
+        if let Some(mut read) = self.read.take() {
+            let (items, reporter) = (turn.outputs[0].spare(), turn.reporter.clone());
+            let wait = move || (reporter.timed(|| Batch::read(&mut read, items, WAITING_BATCHES * T::BATCH)), read);
+            self.pending = Some(blocking::unblock(wait));
+        }
         let Some(pending) = &mut self.pending else { return Poll::Ready(None) };
-        let batch = std::task::ready!(pending.poll_unpin(turn.context));
+        let (batch, read) = std::task::ready!(pending.poll_unpin(turn.context));
+
         self.pending = None;
+        self.read = Some(read);
         Poll::Ready(Some(batch))
+    }
+
+    /// Stays one batch ahead, so that the wires know which items are the last.
+    fn read_ahead(&mut self, turn: &mut Turn<(), T>) -> Option<Batch<T>> {
+        let mut read = || Some(Batch::read(self.read.as_mut()?, turn.outputs[0].spare(), T::BATCH));
+        let batch = self.ahead.take().or_else(&mut read)?;
+
+        if !batch.items.is_empty() {
+            self.ahead = read();
+        }
+        if matches!(self.ahead, Some(Batch { outcome: Ok((Read::End, _)), .. })) && !turn.reporter.repeats() {
+            turn.reporter.expect_the_end();
+        }
+        Some(batch)
     }
 
     /// What follows the end of the input: another pass, if the run repeats.
@@ -109,9 +126,8 @@ impl<T: Item> Work for Reading<T> {
 
     fn work(&mut self, mut turn: Turn<(), T>) -> Result<Progress> {
         let Poll::Ready(batch) = self.poll_batch(&mut turn) else { return Ok(Progress::Waiting) };
-        let Some(Batch { outcome, mut items, read }) = batch else { return Ok(Progress::Ended) };
+        let Some(Batch { outcome, mut items }) = batch else { return Ok(Progress::Ended) };
         let (output, reporter) = (&mut turn.outputs[0], turn.reporter);
-        self.read = Some(read);
 
         reporter.read();
         self.passes.advance(&mut items, reporter);

@@ -159,7 +159,7 @@ impl Following {
     }
 
     /// Starts the next step, if a radio is ready for it and the last is over. Returns whether it did.
-    fn start(&mut self, output: &mut Queue<Event>, reporter: &Reporter) -> bool {
+    fn start(&mut self, output: &Queue<Event>, reporter: &Reporter) -> bool {
         let Some(band) = self.next_band() else { return false };
         let Some(mut systems) = self.systems.take() else { return false };
 
@@ -167,7 +167,7 @@ impl Following {
         systems.extend(band, &mut intake.fresh, intake.arrival.take(), intake.has_ended);
         intake.move_on();
 
-        self.crew.start(systems, band, std::mem::take(output.items()), reporter);
+        self.crew.start(systems, band, output.spare(), reporter);
         true
     }
 }

@@ -18,7 +18,7 @@ use super::{
     everything::Everything,
     phase_watch::PhaseWatch,
     plan::SystemPlan,
-    rationing,
+    rationing::{self, Standing},
     steering::{self, Arrival, Steering},
     system::System,
     trunked::Trunked,
@@ -179,6 +179,9 @@ impl Systems {
             let applicants = self.systems.iter_mut().enumerate().flat_map(|(index, system)| system.applicants(index));
             for applicant in rationing::to_rest(applicants.collect(), share) {
                 to_rest[applicant.system].insert(applicant.number);
+                if applicant.standing != Standing::Spare {
+                    self.receivers.reporter.monitor().load().call_dropped();
+                }
             }
         }
         to_rest

@@ -22,13 +22,16 @@ const LEVELS: [Allowance; 12] = [
     Allowance { effort: Effort::Least, calls: 0.0 },
 ];
 
+/// The last level at which every call is received.
+const ALL_CALLS: usize = 3;
+
 /// How often it decides. Samples come in batches, so it goes by the least backlog in that time.
-const PERIOD: Duration = Duration::from_millis(300);
+const PERIOD: Duration = Duration::from_millis(200);
 /// The backlogs beyond which refinements are given up, and calls. 1 is that at which samples are lost.
 const BEHIND: f64 = 0.12;
 const FAR_BEHIND: f64 = 0.35;
-/// A backlog that grows by this much in a period would soon be lost, so two levels are given up at once.
-const RACING: f64 = 0.08;
+/// One more level is given up at once for each time that the backlog has grown by this much in a period.
+const GROWTH_OF_A_LEVEL: f64 = 0.03;
 /// Below this backlog there may be room for more.
 const CAUGHT_UP: f64 = 0.05;
 /// How long that must last before a level is tried again. It doubles each time that level soon proves too dear.
@@ -42,9 +45,10 @@ pub(super) struct Governor {
     regained: Option<Duration>,
     patience: [Duration; LEVELS.len()],
     period_began: Option<Duration>,
-    /// The least backlog in this period, and in the last.
+    /// The least backlog in this period.
     least: f64,
-    least_before: f64,
+    /// That of the last, if it was behind and at this level.
+    least_before: Option<f64>,
     /// When the backlog was last above [`CAUGHT_UP`], or the level changed.
     unsettled: Duration,
 }
@@ -57,7 +61,7 @@ impl Default for Governor {
             patience: [FIRST_PATIENCE; LEVELS.len()],
             period_began: None,
             least: f64::INFINITY,
-            least_before: f64::INFINITY,
+            least_before: None,
             unsettled: Duration::ZERO,
         }
     }
@@ -78,23 +82,23 @@ impl Governor {
         self.period_began = Some(now);
 
         let backlog = std::mem::replace(&mut self.least, f64::INFINITY);
-        let growth = backlog - std::mem::replace(&mut self.least_before, backlog);
+        let growth = self.least_before.map(|before| backlog - before);
+        self.least_before = Some(backlog).filter(|&backlog| backlog > CAUGHT_UP);
         self.decide(backlog, growth, now);
         self.level
     }
 
-    fn decide(&mut self, backlog: f64, growth: f64, now: Duration) {
+    fn decide(&mut self, backlog: f64, growth: Option<f64>, now: Duration) {
         if backlog > CAUGHT_UP {
             self.unsettled = now;
         }
+        let (limit, last) = if self.level < ALL_CALLS { (BEHIND, ALL_CALLS) } else { (FAR_BEHIND, LEVELS.len() - 1) };
 
         // A backlog that shrinks is left from a stall, or from a level that has been given up already.
-        let steps = if growth > RACING { 2 } else { 1 };
-        let next = (self.level + steps).min(LEVELS.len() - 1);
-        let limit = if LEVELS[next].calls < 1.0 { FAR_BEHIND } else { BEHIND };
-
-        if backlog > limit && (growth >= 0.0 || backlog > 1.0 - BEHIND) {
-            self.give_up(next, now);
+        let is_losing = |&growth: &f64| backlog > limit && (growth >= 0.0 || backlog > 1.0 - BEHIND);
+        if let Some(growth) = growth.filter(is_losing) {
+            let steps = 1 + (growth / GROWTH_OF_A_LEVEL) as usize;
+            self.give_up(last.min(self.level + steps), now);
         } else if self.level > 0 && now >= self.unsettled + self.patience[self.level - 1] {
             self.level -= 1;
             self.regained = Some(now);
@@ -108,6 +112,7 @@ impl Governor {
 
         *patience = if was_brief { LONGEST_PATIENCE.min(2 * *patience) } else { FIRST_PATIENCE };
         self.level = next;
+        self.least_before = None;
     }
 }
 

@@ -67,22 +67,26 @@ impl Load {
             tell(part, self.allowance());
         }
     }
+
+    /// A site follower has left out a call that is wanted.
+    pub(crate) fn call_dropped(&self) {
+        if let Some(part) = lock(&self.account).part.as_ref().filter(|_| self.allowance().calls < 1.0) {
+            let cause = "it cannot receive every call, so those of lowest priority are dropped";
+            let remedy = "free some CPU, lower the rate, or give the talkgroups that matter a Priority in their list";
+            part.fault(CALLS, Fault::degraded(cause, remedy));
+        }
+    }
 }
 
 fn tell(part: &Part, allowance: Allowance) {
+    if allowance.calls == 1.0 {
+        part.mend(CALLS);
+    }
+
     if allowance.effort == Effort::Full {
         part.mend(REFINEMENTS);
     } else {
         let cause = "it falls behind the radio, so weak and simulcast signals get less work";
         part.fault(REFINEMENTS, Fault::degraded(cause, "free some CPU, or lower the rate"));
-    }
-
-    if allowance.calls == 1.0 {
-        part.mend(CALLS);
-    } else {
-        let dropped = 100.0 * (1.0 - allowance.calls);
-        let cause = format!("it cannot receive every call, and drops the {dropped:.0}% of lowest priority");
-        let remedy = "free some CPU, lower the rate, or give the talkgroups that matter a Priority in their list";
-        part.fault(CALLS, Fault::degraded(cause, remedy));
     }
 }

@@ -130,7 +130,7 @@ impl Merged {
 
     /// Gives each block its turn. Returns whether anything has moved.
     ///
-    /// After a failure no more is read, and what has been read is taken through to the end.
+    /// After a failure no more is read. What has been read is taken as far as it goes without waiting.
     fn round(&mut self) -> Result<bool> {
         let has_moved = self.take_turns();
         if self.failure.is_none() {
@@ -156,11 +156,7 @@ impl Merged {
 
         let mut has_moved = false;
         for index in 0..self.members.len() {
-            if self.take_turn(index, &mut context) {
-                // This reads a source one batch ahead, so that its end is known before its last items pass.
-                self.take_turn(index, &mut context);
-                has_moved = true;
-            }
+            has_moved |= self.take_turn(index, &mut context);
         }
         has_moved
     }

@@ -67,6 +67,11 @@ impl<T: Item> Queue<T> {
         &mut self.items
     }
 
+    /// An empty vector, to be filled and [put](Self::put) in it.
+    pub(crate) fn spare(&self) -> Vec<T> {
+        spares::take()
+    }
+
     /// Gives it `items` in place of any that it has used up.
     pub(crate) fn put(&mut self, items: Vec<T>) {
         spares::keep(std::mem::replace(&mut self.items, items));
