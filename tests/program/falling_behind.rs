@@ -116,8 +116,7 @@ fn refinements_go_then_the_least_wanted_calls_and_all_comes_back() -> Result<()>
 
     let (sender, heard) = mpsc::channel();
     let mut context = Context::default();
-    context.listener =
-        Some(Listener::new(move |events| Ok(events.iter().try_for_each(|&event| sender.send(event))?)));
+    context.listener = Some(Listener::new(move |events| events.iter().try_for_each(|&event| Ok(sender.send(event)?))));
     context.catalogues = Some(vec![catalogue]);
     context.inputs.insert("source".to_owned(), Input { description, reader: Reader::Iq(Box::new(radio)) });
     graph.run(&registry, context, &monitor)?;

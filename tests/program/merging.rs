@@ -21,8 +21,7 @@ use crate::{harness::*, site};
 fn listening() -> (Context, mpsc::Receiver<Event>) {
     let (sender, heard) = mpsc::channel();
     let mut context = Context::default();
-    context.listener =
-        Some(Listener::new(move |events| Ok(events.iter().try_for_each(|&event| sender.send(event))?)));
+    context.listener = Some(Listener::new(move |events| events.iter().try_for_each(|&event| Ok(sender.send(event)?))));
     (context, heard)
 }
 
