@@ -7,7 +7,7 @@ use std::{
 
 use anyhow::{Result, ensure};
 use p25flow_blocks::{recorder, runtime::Monitor};
-use p25flow_core::stream::{Call, Event};
+use p25flow_core::stream::Event;
 use p25flow_flowgraphs::{Context, Graph, Listener, Registry};
 
 use crate::{
@@ -16,12 +16,12 @@ use crate::{
     lists::Lists,
     lock::lock,
     outputs::{
-        archive::{Compressor, Keeper},
         feeds::Feeds,
         listen,
         pcap::{Capture, Clock},
         report::{self, Printer, Summary},
-        web::{Dashboard, HistoryNotices, Subject},
+        store::{self, Origin, Store},
+        web::{Dashboard, Subject},
     },
     playback::Playback,
     process,
@@ -128,7 +128,8 @@ impl Session {
             "--keep 0 keeps nothing, so it cannot go with another limit; write a fraction with a point, as in 0.5G"
         );
 
-        let feeds = Feeds::start(&self.output, &self.systems, folder.as_deref(), monitor)?;
+        let mut store = folder.as_deref().map(Store::new);
+        let feeds = Feeds::start(&self.output, &self.systems, store.as_mut(), monitor)?;
         if let Some(path) = &self.output.pcap {
             outputs.push(Box::new(Capture::open(path, self.capture_clock())?));
         }
@@ -139,36 +140,24 @@ impl Session {
 
         let subject = Subject { graph: &self.graph, outline, playback, monitor };
         let dashboard = Dashboard::start(&self.output, subject, &mut self.context)?;
-        let history = dashboard.as_ref().map(Dashboard::history_notices);
-
         let printer = Printer::new(&self.output, &self.systems, self.seconds, &mut self.context, monitor.health())?;
-        let keeper = folder.as_deref().filter(|_| keeps).map(|folder| self.start_keeper(folder, &history, monitor));
-        let readers = Readers { printer, feeds: Some(feeds), keeper, history, failure: None };
 
-        let compressor = self.output.compress.map(|format| Compressor::start(format, self.live, monitor));
-        let mut audience = Audience { outputs, dashboard, readers: Arc::new(Mutex::new(readers)), compressor };
-        if let Some(folder) = &folder {
-            self.recover(folder, &mut audience);
+        if let (Some(store), Some(folder)) = (&mut store, &folder) {
+            let history = dashboard.as_ref().map(Dashboard::history_notices);
+            let on_change = move |record: &Path| history.iter().for_each(|history| history.changed(record));
+            store.start(&self.output, self.live, monitor, on_change);
+            self.recover(folder, store);
         }
-        Ok(audience)
+
+        let readers = Arc::new(Mutex::new(Readers { printer, feeds, failure: None }));
+        Ok(Audience { store, outputs, dashboard, readers })
     }
 
-    fn start_keeper(&self, folder: &Path, history: &Option<HistoryNotices>, monitor: &Monitor) -> Keeper {
-        let history = history.clone();
-        let on_deleted = move |record: &Path| history.iter().for_each(|history| history.deleted(record));
-        Keeper::start(folder, &self.output.keep, monitor, on_deleted)
-    }
-
-    /// Gives `audience` the calls that a killed run left in `folder`.
-    fn recover(&self, folder: &Path, audience: &mut Audience) {
+    /// Gives `store` the calls that a killed run left in `folder`.
+    fn recover(&self, folder: &Path, store: &Store) {
         for (path, record) in recorder::recover(folder) {
-            let mut call = Call::default();
-            call.talkgroup = (record.talkgroup != 0).then_some(record.talkgroup);
-            call.unit_to_unit = record.unit_to_unit != 0;
-            call.encrypted = record.encrypted != 0;
-            call.has_audio = true;
-
-            audience.adopt(self.system_named(&record.short_name), &call, path);
+            store.take(self.system_named(&record.short_name), &store::call_in(&record), &path);
+            store.settle(vec![path], Origin::Recovered, || ());
         }
     }
 

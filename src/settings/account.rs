@@ -18,4 +18,6 @@ pub struct Account<Id: Default> {
     /// Do not upload these talkgroups.
     #[serde(deserialize_with = "one_or_many")]
     pub deny: Vec<TalkgroupRange>,
+    /// Whether the aliases that were sent over the air are uploaded. They are unless this says no.
+    pub aliases: Option<bool>,
 }

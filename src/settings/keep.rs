@@ -6,6 +6,8 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de::Error};
 use toml::Value;
 
 const FORMS: &str = "write an age such as 30d, a size such as 20G, both as 30d,20G, or 0 to keep nothing";
+/// No one keeps calls for this many months.
+const FEW: f64 = 100.0;
 const DAY: f64 = 86_400.0;
 
 /// The form in which recordings are stored, in place of WAV.
@@ -24,11 +26,30 @@ pub enum Limit {
     Age(Duration),
     /// Bytes on disk.
     Size(u64),
+    /// A few `M`, which may have been meant as months. They are megabytes of this run's calls alone.
+    BareM(f64),
 }
 
 impl Limit {
     /// A call is kept only until the feeds have had it.
     pub const NOTHING: Self = Self::Size(0);
+
+    /// Whether a call of this `age` is beyond the limit, while all calls together take up so many `bytes`.
+    pub fn is_exceeded(&self, age: Duration, bytes: u64) -> bool {
+        match *self {
+            Self::Age(most) => age > most,
+            Self::Size(most) => bytes > most,
+            Self::BareM(number) => bytes as f64 > number * 1e6,
+        }
+    }
+
+    /// What to write instead, if it is not clear what this means.
+    pub fn doubt(&self) -> Option<String> {
+        let Self::BareM(number) = self else { return None };
+        Some(format!(
+            "--keep {number}M is {number} megabytes; write {number}mo for months, or {number}MB if that is meant"
+        ))
+    }
 }
 
 fn seconds_in(unit: &str) -> Option<f64> {
@@ -71,6 +92,9 @@ impl FromStr for Limit {
         if written_unit == "m" {
             return Err(format!("{text} could be {number}min, {number}mo or {number}MB; write one of those"));
         }
+        if written_unit == "M" && number > 0.0 && number < FEW {
+            return Ok(Self::BareM(number));
+        }
 
         if let Some(seconds) = seconds_in(&unit) {
             let age = Duration::from_secs((number * seconds) as u64);
@@ -86,6 +110,7 @@ impl fmt::Display for Limit {
         match self {
             Self::Size(0) => write!(f, "0"),
             Self::Size(bytes) => write!(f, "{bytes}B"),
+            Self::BareM(number) => write!(f, "{number}M"),
             Self::Age(age) => write!(f, "{}s", age.as_secs()),
         }
     }
@@ -129,6 +154,8 @@ mod tests {
             ("20G", Limit::Size(20_000_000_000)),
             ("20 gb", Limit::Size(20_000_000_000)),
             ("500M", Limit::Size(500_000_000)),
+            ("6M", Limit::BareM(6.0)),
+            ("6MB", Limit::Size(6_000_000)),
             ("2GiB", Limit::Size(2 << 30)),
             ("0", Limit::NOTHING),
             ("0d", Limit::NOTHING),

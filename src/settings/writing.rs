@@ -24,8 +24,8 @@ impl Settings {
 fn tidy(value: &mut Value) -> bool {
     match value {
         Value::Table(table) => {
-            // This switch is on unless it is written.
-            table.retain(|key, value| key == "private_calls" || tidy(value));
+            // These switches are on unless they are written.
+            table.retain(|key, value| matches!(key, "private_calls" | "aliases") || tidy(value));
             !table.is_empty()
         }
         Value::Array(items) => {

@@ -152,6 +152,12 @@ fn every_spelling_of_broadcastifys_lists_is_kept_and_the_newest_allows() {
 }
 
 #[test]
+fn aliases_that_were_kept_from_broadcastify_still_are() {
+    let (settings, _) = import(&Desk::new(), changed(|config| config["broadcastifyOTA"] = json!(false)));
+    assert_eq!(settings["system"][0]["broadcastify"]["aliases"], json!(false));
+}
+
+#[test]
 fn what_was_never_recorded_is_not_published() {
     let desk = Desk::new();
     for keys in [json!({ "recordUnknown": false }), json!({ "excludeTalkgroups": [101] })] {

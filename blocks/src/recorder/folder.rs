@@ -43,11 +43,18 @@ pub(super) struct Folder {
     _presence: Option<File>,
 }
 
-/// `name` as one harmless part of a path.
-fn path_part(name: &str) -> String {
-    let safe = |c: char| if c.is_alphanumeric() || "-_".contains(c) { c } else { '_' };
-    let part: String = name.chars().map(safe).collect();
-    part[..part.floor_char_boundary(LONGEST_NAME)].to_owned()
+fn is_full(error: &io::Error) -> bool {
+    matches!(error.kind(), io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded)
+}
+
+impl CallRecord {
+    /// The folder that a [`Recorder`](crate::Recorder) files this call's system under: its name, as one harmless part of
+    /// a path. It is empty for a system with no name.
+    pub fn system_folder(&self) -> String {
+        let safe = |c: char| if c.is_alphanumeric() || "-_".contains(c) { c } else { '_' };
+        let part: String = self.short_name.chars().map(safe).collect();
+        part[..part.floor_char_boundary(LONGEST_NAME)].to_owned()
+    }
 }
 
 impl Folder {
@@ -59,7 +66,12 @@ impl Folder {
             "the output folder {root:?} needs a plainer name: at most {longest} bytes of UTF-8, without control characters"
         );
         let mut folder = Self::new(root, systems);
-        temporary(root, ".tmp").map_err(|error| folder.explain(error))?;
+        match temporary(root, ".tmp") {
+            // Room may yet be made, perhaps by this very run.
+            Err(error) if is_full(&error) => tracing::warn!("{:#}", folder.explain(error)),
+            tried => drop(tried.map_err(|error| folder.explain(error))?),
+        }
+
         folder._presence = File::open(root).ok().inspect(|presence| {
             if matches!(presence.try_lock(), Err(std::fs::TryLockError::WouldBlock)) {
                 tracing::warn!(
@@ -151,9 +163,7 @@ impl Folder {
 
     pub(super) fn explain(&self, error: io::Error) -> anyhow::Error {
         let (cause, remedy) = match error.kind() {
-            io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => {
-                ("the disk is full".to_owned(), "free some space")
-            }
+            _ if is_full(&error) => ("the disk is full".to_owned(), "free some space"),
             io::ErrorKind::AlreadyExists | io::ErrorKind::NotADirectory => {
                 ("it is not a folder".to_owned(), "move the file that is in the way")
             }
@@ -198,7 +208,7 @@ impl Folder {
         if !record.short_name.is_empty() {
             let date = DateTime::from_timestamp(record.start_time, 0).unwrap_or_default().with_timezone(&Local);
             folder.extend([
-                path_part(&record.short_name),
+                record.system_folder(),
                 date.year().to_string(),
                 date.month().to_string(),
                 date.day().to_string(),

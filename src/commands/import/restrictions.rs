@@ -58,6 +58,7 @@ impl Lists {
             system: Some(system),
             allow: self.allow,
             deny: self.deny,
+            aliases: None,
         }
     }
 }

@@ -13,6 +13,7 @@ use crate::settings::{Account, CommandLine, Settings, SystemSettings};
 pub(super) fn add(systems: Vec<Section>, top: &mut Section, settings: &mut Settings) -> Vec<String> {
     let openmhz_url = top.text("uploadServer");
     let broadcastify_url = top.text("broadcastifyCallsServer");
+    let sends_aliases = top.switch("broadcastifyOTA");
     let records_private_calls = top.switch("recordUUVCalls");
     let mut broadcastify_lists = BTreeMap::new();
     let mut scripts = Vec::new();
@@ -50,7 +51,10 @@ pub(super) fn add(systems: Vec<Section>, top: &mut Section, settings: &mut Setti
         }
         if let Some(url) = &broadcastify_url {
             match broadcastify(&mut section, url, &name, &mut broadcastify_lists) {
-                Ok(account) => system.broadcastify = account,
+                Ok(account) => {
+                    let aliases = (!(section.switch("broadcastifyOTA") && sends_aliases)).then_some(false);
+                    system.broadcastify = account.map(|account| Account { aliases, ..account });
+                }
                 Err(reason) => section.note(format!("the upload to Broadcastify is left out: {reason}")),
             }
         }

@@ -8,27 +8,32 @@ const FIRST: Duration = Duration::from_secs(1);
 const LONGEST: Duration = Duration::from_secs(60);
 const OUTAGE: &str = "outage";
 
-/// Doubles the pause at each failure, and reports the outage while it lasts.
+/// The pause after a failure that has had so many `earlier` ones in a row before it. It doubles each time.
+pub(super) fn pause_after(earlier: u32) -> Duration {
+    LONGEST.min(FIRST * 2_u32.saturating_pow(earlier))
+}
+
+/// Counts failures, and reports the outage while it lasts.
 pub(super) struct BackOff {
     server: Part,
-    pause: Duration,
+    failures: u32,
 }
 
 impl BackOff {
     pub(super) fn new(server: Part) -> Self {
-        Self { server, pause: FIRST }
+        Self { server, failures: 0 }
     }
 
     /// Returns the pause before the next attempt.
     pub(super) fn fail(&mut self, cause: &str, remedy: &str) -> Duration {
         self.server.fault(OUTAGE, Fault::failed(format!("{cause}; trying again"), remedy));
 
-        let next = LONGEST.min(2 * self.pause);
-        std::mem::replace(&mut self.pause, next)
+        self.failures = self.failures.saturating_add(1);
+        pause_after(self.failures - 1)
     }
 
     pub(super) fn succeed(&mut self) {
-        self.pause = FIRST;
+        self.failures = 0;
         self.server.mend(OUTAGE);
     }
 }

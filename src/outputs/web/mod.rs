@@ -106,7 +106,7 @@ impl Dashboard {
     /// A dashboard with no server. Its threads end when it is dropped.
     fn new(Subject { graph, outline, playback, monitor }: Subject, context: &mut Context) -> Result<Self> {
         let diagram = Diagram::new(graph)?;
-        let (history, indexer) = History::open(recordings(graph).as_deref())?;
+        let (history, indexer) = History::open(recordings(graph).as_deref(), monitor.health())?;
         let shared = Arc::new(Shared {
             board: Mutex::new(Board::new(context.catalogues.clone().unwrap_or_default())),
             plots: Mutex::new(Plots::new(&diagram)),
@@ -169,7 +169,7 @@ impl Dashboard {
             match &event.heard {
                 Heard::Call(call) => {
                     if let Some(record) = call.record {
-                        self.shared.archive.history.notices().saved(&*record);
+                        self.shared.archive.history.notices().changed(&*record);
                     }
                 }
                 &Heard::Radio { radio, center, rate, ppm } => {

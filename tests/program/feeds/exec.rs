@@ -42,6 +42,6 @@ fn a_slow_command_holds_up_neither_reception_nor_the_end() {
     let desk = desk_with_a_call();
     write_script(&desk, "hook", "exec > /dev/null 2>&1; : > started; while test -e call.cf32; do sleep 1; done");
     let run = desk.run("decode call.cf32 --json --exec ./hook --feed-wait 1");
-    assert!(run.calls().len() == 1 && run.stderr.contains("not finished for 1 of the calls"), "{}", run.stderr);
+    assert!(run.calls().len() == 1 && run.stderr.contains("./hook: 1; the next run"), "{}", run.stderr);
     wait_for("the command to start", || desk.path("started").exists());
 }

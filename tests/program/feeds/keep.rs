@@ -80,6 +80,23 @@ fn keeping_nothing_with_no_feed_is_warned_of() {
 }
 
 #[test]
+fn a_limit_that_is_easily_mistyped_spares_earlier_calls_and_any_says_what_goes() {
+    let desk = desk_with_a_call();
+    desk.run("decode call.cf32");
+    let server = Mock::scripted(&[imported()]);
+
+    for (flags, said, left) in [
+        (format!("0 --rdio {} {PATIENT}", server.url), "deletes no call of an earlier run", 1),
+        ("0.001M".to_owned(), "write 0.001mo for months, or 0.001MB", 1),
+        ("0.001MB".to_owned(), "earlier calls now, from 2", 0),
+    ] {
+        let run = succeed(&mut keyed(&desk, &format!("decode call.cf32 --keep {flags}")));
+        assert!(run.stderr.contains(said), "{}", run.stderr);
+        assert_eq!(desk.files("calls", "wav").len(), left, "{flags}");
+    }
+}
+
+#[test]
 fn a_call_outlasts_an_outage_and_a_restart_and_then_goes() {
     let desk = desk_with_a_call();
     let (server, up) = switched_server();
@@ -129,7 +146,7 @@ fn a_command_that_is_far_behind_is_reported_and_misses_no_call() {
     }
 
     let run = desk.run("decode call.cf32 --json --exec ./hook --keep 0 --feed-wait 2");
-    assert!(run.stderr.contains("too slow") && run.stderr.contains("for 10002 of the calls"), "{}", run.stderr);
+    assert!(run.stderr.contains("too slow") && run.stderr.contains("./hook: 10002;"), "{}", run.stderr);
     assert_eq!(desk.files("calls", "wav").len(), 2);
 
     std::fs::remove_file(desk.path("slow")).unwrap();

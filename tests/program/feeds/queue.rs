@@ -127,10 +127,34 @@ fn entries_that_cannot_be_sent_do_not_hold_up_the_rest() {
 
 #[test]
 fn a_call_that_keeps_failing_lets_the_next_go_first() {
-    let (desk, server) = (Desk::new(), Mock::new(|earlier| if earlier < 3 { say(500, "") } else { imported() }));
+    let (desk, server) = (Desk::new(), Mock::scripted(&[say(500, ""), imported()]));
     queue_calls(&desk, &server, 2);
     succeed(&mut resume(&desk, &server));
-    assert_eq!(talkgroups(&server), [1, 1, 1, 2, 1]);
+    assert_eq!(talkgroups(&server), [1, 2, 1]);
+}
+
+#[test]
+fn a_proxy_that_refuses_everything_for_a_while_costs_no_call() {
+    for (refusal, times) in [(say(404, "<html>nginx</html>"), 1), (say(403, "Forbidden"), 5)] {
+        let desk = Desk::new();
+        let server = Mock::new(move |earlier| if earlier < times { refusal.clone() } else { imported() });
+        queue_calls(&desk, &server, 6);
+        succeed(&mut resume(&desk, &server));
+
+        assert_eq!(BTreeSet::from_iter(talkgroups(&server).split_off(times)).len(), 6);
+        assert!(desk.files("calls", "upload").is_empty());
+    }
+}
+
+#[test]
+fn an_entry_that_a_power_cut_has_emptied_is_still_sent() {
+    let (desk, server) = (desk_with_a_call(), Mock::scripted(&[say(401, "no"), imported()]));
+    succeed(&mut decode(&desk, &server, PATIENT));
+
+    let entry = desk.files("calls", "upload").remove(0);
+    std::fs::write(queue_folder(&desk, &server).join(entry.file_name().unwrap()), "").unwrap();
+    succeed(&mut resume(&desk, &server));
+    assert_eq!(server.requests().len(), 2);
 }
 
 #[test]

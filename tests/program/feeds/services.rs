@@ -21,6 +21,7 @@ fn rdio_scanner_gets_the_audio_and_names_as_text() {
         ["key", "system", "talkgroup", "talkgroupLabel", "dateTime"].map(|field| request.field(field)),
         [KEY, "7", &talkgroup.to_string(), name, &desk.json(&call["record"])["start_time"].to_string()]
     );
+    assert_eq!(request.field("timestamp"), desk.json(&call["record"])["start_time_ms"].to_string());
     assert_eq!(request.field("sources"), json!([{ "pos": 0.0, "src": call["sources"][0] }]).to_string());
     assert!(!String::from_utf8_lossy(&request.body).contains(r#" name="source""#));
     let (headers, audio) = request.part("audio");
@@ -146,6 +147,28 @@ fn broadcastify_gets_the_record_and_then_the_audio() {
     assert_eq!(serde_json::from_str::<Value>(first.field("metadata")).unwrap(), desk.json(&calls[0]["record"]));
     assert!(audio.head.starts_with("PUT /audio?") && audio.header("content-type") == "audio/aac");
     assert_eq!((&audio.body[..], store.requests().len()), (&b"encoded"[..], calls.len() + 1));
+}
+
+#[test]
+fn broadcastify_gets_no_name_of_the_users_and_aliases_only_if_it_may() {
+    for (setting, alias) in [("", true), ("aliases = false", false)] {
+        let (desk, server) = (Desk::new(), Mock::scripted(&[say(200, "1 SKIPPED")]));
+        desk.write("units.csv", "/(.*)/,Private $1\n");
+        let account = table("broadcastify", &server, &format!("system = 42\n{setting}"));
+        let calls = with_stand_in(&desk, &format!("units = 'units.csv'\n{account}")).events("call");
+        assert!(desk.json(&calls[0]["record"]).to_string().contains("Private"));
+
+        let sent = String::from_utf8_lossy(&server.requests()[0].body).into_owned();
+        assert_eq!((sent.contains("Private"), sent.contains("Engine 1")), (false, alias), "{sent}");
+    }
+}
+
+#[test]
+fn a_talkgroup_that_openmhz_ignores_is_routine() {
+    let (desk, server) = (Desk::new(), Mock::scripted(&[say(500, "Talkgroup does not exist, skipping.\n")]));
+    let run = with_stand_in(&desk, &table("openmhz", &server, ""));
+    assert_eq!(server.requests().len(), run.calls().len());
+    assert!(!run.stderr.contains("warning") && desk.files("calls", "upload").is_empty(), "{}", run.stderr);
 }
 
 #[test]

@@ -33,11 +33,13 @@ pub(super) fn send(to: &Destination, client: &Client, recording: &Recording) -> 
     let answer = client.post(&to.url, &fields, metadata)?.accepted()?;
     match answer.text.split_once(' ') {
         Some(("0", url)) if to.url.scheme_str() == Some("https") && !url.starts_with("https://") => {
-            Err(Failure::Lasting("it asks for the audio over a connection without TLS".to_owned()))
+            Err(Failure::Refused("it asks for the audio over a connection without TLS".to_owned()))
         }
         Some(("0", url)) => put_audio(client, url, &audio),
         // Another receiver has sent this call.
         Some(("1", reason)) if reason.starts_with("SKIPPED") => Ok(()),
+        // It is too late for this one, which says nothing of the next.
+        Some(("1", reason)) if reason.contains("SKEW") => Err(Failure::Lasting(answer.text.clone())),
         Some(("1", _)) => Err(answer.refusal()),
         _ => Err(Failure::Passing(format!("its answer is not understood: {}", answer.text))),
     }

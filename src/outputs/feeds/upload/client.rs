@@ -8,6 +8,7 @@ use ureq::{
     unversioned::multipart::{Form, Part},
 };
 
+use super::Failure;
 use crate::outputs::feeds::tls;
 
 const CONNECT_TIME: Duration = Duration::from_secs(10);
@@ -17,14 +18,6 @@ const ANSWER_TIME: Duration = Duration::from_secs(30);
 const REQUEST_TIME: Duration = Duration::from_secs(300);
 /// Bytes of an answer that are read.
 const LONGEST_ANSWER: u64 = 16 << 10;
-
-/// Why a call was not delivered.
-pub(super) enum Failure {
-    /// Another attempt may succeed.
-    Passing(String),
-    /// Another attempt would end the same way.
-    Lasting(String),
-}
 
 impl From<ureq::Error> for Failure {
     fn from(error: ureq::Error) -> Self {
@@ -91,20 +84,24 @@ impl Answer {
     }
 
     pub(super) fn refusal(&self) -> Failure {
-        Failure::Lasting(self.described())
+        Failure::Refused(self.described())
     }
 
     /// The answer, if HTTP's own rules make it a success.
     pub(super) fn accepted(self) -> Result<Self, Failure> {
+        // It is from a login portal, a proxy, or a server that shows its front page at every path.
+        let is_web_page = ["<!doctype html", "<html"].iter().any(|tag| self.text.to_lowercase().starts_with(tag));
+
         match self.status {
-            // A login portal, or a server that shows its front page at every path.
-            200..300 if ["<!doctype html", "<html"].iter().any(|tag| self.text.to_lowercase().starts_with(tag)) => {
+            200..300 if is_web_page => {
                 Err(Failure::Passing("a web page came in place of an answer, so check the URL".to_owned()))
             }
             200..300 => Ok(self),
-            300..400 => Err(Failure::Lasting(format!("HTTP {} redirects; give the final URL", self.status))),
-            408 | 425 | 429 => Err(Failure::Passing(self.described())),
-            400..500 => Err(self.refusal()),
+            300..400 => Err(Failure::Refused(format!("HTTP {} redirects; give the final URL", self.status))),
+            // No other answer to a call that is too long can be hoped for.
+            413 => Err(Failure::Lasting(self.described())),
+            404 | 408 | 425 | 429 => Err(Failure::Passing(self.described())),
+            400..500 if !is_web_page => Err(self.refusal()),
             _ => Err(Failure::Passing(self.described())),
         }
     }

@@ -1,15 +1,15 @@
 //! Where each system's calls go.
 
-use std::{collections::BTreeSet, fmt};
+use std::fmt;
 
 use anyhow::{Context, Result, ensure};
-use p25flow_blocks::recorder::TalkgroupRange;
+use p25flow_blocks::recorder::{Catalogue, TalkgroupRange};
 use p25flow_core::stream::Call;
 use ureq::http::Uri;
 
 use super::{Client, Failure, Recording, broadcastify, openmhz, rdio};
 use crate::{
-    outputs::feeds::program,
+    outputs::{program, store},
     settings::{Account, OutputSettings, Secret, SystemSettings, secret},
 };
 
@@ -47,8 +47,9 @@ pub struct Destination {
     pub(super) key: Secret,
     /// The service's name or number for the system.
     pub(super) system: String,
-    allow: BTreeSet<u32>,
-    deny: BTreeSet<u32>,
+    /// Its own `allow` and `deny`, which follow the recorder's rule.
+    lists: Catalogue,
+    gets_aliases: bool,
 }
 
 /// The destinations that `output` and `systems` name, once it is clear that they have all they need.
@@ -107,23 +108,44 @@ impl Destination {
             "{name} takes AAC audio, and ffmpeg, which encodes it, is not on PATH; install ffmpeg"
         );
 
-        let allow = TalkgroupRange::expand(&account.allow);
-        let deny = TalkgroupRange::expand(&account.deny);
-        Ok(Self { service, source, takes_found: false, url, key, system, allow, deny })
+        let mut lists = Catalogue::default();
+        lists.allow = TalkgroupRange::expand(&account.allow);
+        lists.deny = TalkgroupRange::expand(&account.deny);
+
+        let gets_aliases = account.aliases.unwrap_or(true);
+        Ok(Self { service, source, takes_found: false, url, key, system, lists, gets_aliases })
+    }
+
+    pub(super) fn is_for(&self, system: u8) -> bool {
+        usize::from(system) == self.source || self.takes_found && usize::from(system) > self.source
     }
 
     /// The services file calls by talkgroup, so they have no place for any other kind.
-    pub(super) fn wants(&self, system: u8, call: &Call) -> bool {
-        let listed = |group: u32| (self.allow.is_empty() || self.allow.contains(&group)) && !self.deny.contains(&group);
-        let is_ours = usize::from(system) == self.source || self.takes_found && usize::from(system) > self.source;
-        is_ours && !call.unit_to_unit && call.talkgroup.is_some_and(listed)
+    pub(super) fn takes(&self, call: &Call) -> bool {
+        let is_clear = call.has_audio && !call.encrypted;
+        is_clear && !call.unit_to_unit && call.talkgroup.is_some() && self.lists.allows(call)
     }
 
-    pub(super) fn send(&self, client: &Client, recording: &Recording) -> Result<(), Failure> {
+    pub(super) fn send(&self, client: &Client, mut recording: Recording) -> Result<(), Failure> {
+        // The lists may have changed since the call was queued.
+        if !self.takes(&store::call_in(&recording.record)) {
+            return Err(Failure::Lasting("it is encrypted, or the upload's lists withhold it".to_owned()));
+        }
+
+        for talker in &mut recording.record.sources {
+            // Broadcastify shows a name to everyone, as the radio's own.
+            if self.service == Service::Broadcastify {
+                talker.tag.clear();
+            }
+            if !self.gets_aliases {
+                talker.tag_ota.clear();
+            }
+        }
+
         match self.service {
-            Service::Rdio => rdio::send(self, client, recording),
-            Service::OpenMhz => openmhz::send(self, client, recording),
-            Service::Broadcastify => broadcastify::send(self, client, recording),
+            Service::Rdio => rdio::send(self, client, &recording),
+            Service::OpenMhz => openmhz::send(self, client, &recording),
+            Service::Broadcastify => broadcastify::send(self, client, &recording),
         }
     }
 
@@ -152,5 +174,25 @@ impl fmt::Display for Destination {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let system = if self.takes_found { "systems found".to_owned() } else { format!("system {}", self.system) };
         write!(f, "{} at {} ({system})", self.service.names().1, self.server())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use p25flow_blocks::recorder::CallRecord;
+
+    use super::*;
+
+    #[test]
+    fn lists_see_through_a_patch() {
+        let mut record = CallRecord::default();
+        record.talkgroup = 65_101;
+        record.patched_talkgroups = vec![65_101, 101];
+
+        for (lists, is_taken) in [("", true), ("allow = 101", true), ("allow = 102", false), ("deny = 101", false)] {
+            let table = format!("url = 'http://localhost'\nkey = 'key'\nsystem = 1\n{lists}");
+            let destination = Destination::new::<u32>(Service::Rdio, 0, toml::from_str(&table).unwrap()).unwrap();
+            assert_eq!(destination.takes(&store::call_in(&record)), is_taken, "{lists}");
+        }
     }
 }

@@ -8,13 +8,11 @@ use super::{Client, Destination, Failure, Recording, client::Attachment};
 pub(super) const URL: &str = "https://api.openmhz.com";
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_');
 /// These come with status 500, as passing faults do.
-const REFUSALS: [&str; 5] = [
-    "API Keys do not match",
-    "ShortName does not exist",
-    "Talkgroup does not exist",
-    "invalid filename",
-    "Error parsing sourcelist",
-];
+const REFUSALS: [&str; 4] =
+    ["API Keys do not match", "ShortName does not exist", "invalid filename", "Error parsing sourcelist"];
+
+/// A system may be set to ignore the talkgroups that it has no name for.
+const IGNORED: &str = "Talkgroup does not exist";
 
 pub(super) fn endpoint(base: &str, system: &str) -> String {
     format!("{base}/{}/upload", utf8_percent_encode(system, ESCAPED))
@@ -38,6 +36,9 @@ pub(super) fn send(to: &Destination, client: &Client, recording: &Recording) -> 
     ];
     let audio = Attachment { field: "call", name: &name, media_type: "audio/mp4", content: &recording.m4a()? };
     let answer = client.post(&to.url, &fields, audio)?;
+    if answer.text.contains(IGNORED) {
+        return Ok(());
+    }
     if REFUSALS.iter().any(|refusal| answer.text.contains(refusal)) {
         return Err(answer.refusal());
     }

@@ -34,6 +34,8 @@ pub(super) fn send(to: &Destination, client: &Client, recording: &Recording) -> 
         ("system", system),
         ("systemLabel", record.short_name.clone()),
         ("dateTime", record.start_time.to_string()),
+        // Calls that begin within half a second are taken for one. This comes second, since the last counts.
+        ("timestamp", record.start_time_ms.max(record.start_time.saturating_mul(1000)).to_string()),
         ("talkgroup", record.talkgroup.to_string()),
         ("talkgroupLabel", record.talkgroup_tag.clone()),
         ("talkgroupName", record.talkgroup_description.clone()),

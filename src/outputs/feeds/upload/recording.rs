@@ -50,16 +50,12 @@ fn unreadable(path: &Path, error: &io::Error) -> Failure {
 }
 
 impl Recording {
-    /// Reads the record at `path`. Its audio is the file `wav`, or else lies beside it.
-    pub(super) fn read(path: &Path, wav: Option<PathBuf>) -> Result<Self, Failure> {
+    /// Reads the record at `path`. Its audio is the file `wav`, unless that has been compressed.
+    pub(super) fn read(path: &Path, wav: PathBuf) -> Result<Self, Failure> {
         let text = std::fs::read(path).map_err(|error| unreadable(path, &error))?;
-        let wav = wav.unwrap_or_else(|| path.with_extension("wav"));
 
-        match serde_json::from_slice::<CallRecord>(&text) {
-            Ok(record) if record.encrypted == 0 => Ok(Self { record, wav }),
-            Ok(_) => Err(Failure::Lasting("encrypted calls are never sent".to_owned())),
-            Err(_) => Err(Failure::Lasting("its record is damaged".to_owned())),
-        }
+        let record = serde_json::from_slice(&text).map_err(|_| Failure::Lasting("its record is damaged".to_owned()))?;
+        Ok(Self { record, wav })
     }
 
     /// The WAV file is tried first, since it may be compressed at any moment.

@@ -1,7 +1,6 @@
 //! The thread that keeps the index in step with the folder.
 
 use std::{
-    fs::ReadDir,
     io::ErrorKind,
     path::{Path, PathBuf},
     sync::mpsc::{self, Receiver, RecvTimeoutError, Sender},
@@ -9,6 +8,7 @@ use std::{
 };
 
 use anyhow::Result;
+use p25flow_blocks::runtime::{Fault, Health};
 use rusqlite::Connection;
 
 use super::{
@@ -16,17 +16,17 @@ use super::{
     schema,
     writer::Batch,
 };
+use crate::outputs::{store, trouble::Trouble};
 
 /// Calls in one transaction. Catching up holds no more than this many paths.
 pub const BATCH: usize = 1000;
-/// Deeper folders are not ours.
-const DEEPEST: usize = 5;
 /// After a failure, such as a full disk, the index catches up this much later.
 const RETRY: Duration = Duration::from_secs(60);
+/// Opening it costs little, and so is tried sooner.
+const REOPEN: Duration = Duration::from_secs(2);
 
 pub enum Notice {
-    Saved(PathBuf),
-    Deleted(PathBuf),
+    Changed(PathBuf),
     /// A reader has met what looks like damage.
     Damaged,
 }
@@ -41,14 +41,9 @@ impl HistoryNotices {
         (Self(sender), inbox)
     }
 
-    /// The JSON `record` of a call is now in the folder of calls. To say so twice does no harm.
-    pub fn saved(&self, record: impl AsRef<Path>) {
-        _ = self.0.send(Notice::Saved(record.as_ref().to_owned()));
-    }
-
-    /// The JSON `record` of a call has been deleted.
-    pub fn deleted(&self, record: impl AsRef<Path>) {
-        _ = self.0.send(Notice::Deleted(record.as_ref().to_owned()));
+    /// The JSON `record` of a call has been saved or deleted. To say so twice does no harm.
+    pub fn changed(&self, record: impl AsRef<Path>) {
+        _ = self.0.send(Notice::Changed(record.as_ref().to_owned()));
     }
 
     pub(super) fn damaged(&self) {
@@ -60,27 +55,44 @@ impl HistoryNotices {
 pub struct Indexer {
     folder: PathBuf,
     pub(super) index: Connection,
+    /// Until it is, `index` is one in memory.
+    is_open: bool,
     inbox: Receiver<Notice>,
     /// Whether the file is to be checked for damage.
     suspect: bool,
+    trouble: Trouble,
 }
 
 impl Indexer {
-    pub(super) fn open(folder: &Path, inbox: Receiver<Notice>) -> Result<Self> {
-        Ok(Self { folder: folder.to_owned(), index: schema::open_to_write(folder)?, inbox, suspect: false })
+    /// An index that cannot be opened, as on a full disk, stops no run. It is tried again.
+    pub(super) fn new(folder: &Path, inbox: Receiver<Notice>, health: &Health) -> Result<Self> {
+        let trouble = Trouble::new(health, "the dashboard's history");
+        let index = schema::empty()?;
+
+        let mut indexer = Self { folder: folder.to_owned(), index, is_open: false, inbox, suspect: false, trouble };
+        _ = indexer.open();
+        Ok(indexer)
+    }
+
+    fn open(&mut self) -> Result<()> {
+        if !self.is_open {
+            std::fs::create_dir_all(&self.folder)?;
+            self.index = schema::open_to_write(&self.folder)?;
+            self.is_open = true;
+        }
+        Ok(())
     }
 
     /// Catches up with the folder, then follows the notices until none can come. It calls `announce` after changes.
     pub fn run(mut self, announce: impl Fn()) {
         let mut catch_up_at = Some(Instant::now());
-        let mut has_warned = false;
 
         loop {
             let outcome = if catch_up_at.is_some_and(|due| due <= Instant::now()) {
                 catch_up_at = None;
-                self.catch_up(&announce).inspect(|()| has_warned = false)
+                self.open().and_then(|()| self.catch_up(&announce)).inspect(|()| self.trouble.set(None))
             } else {
-                match self.inbox.recv_timeout(RETRY) {
+                match self.inbox.recv_timeout(REOPEN) {
                     Ok(notice) => self.follow(Some(notice), &announce),
                     Err(RecvTimeoutError::Timeout) => Ok(()),
                     Err(RecvTimeoutError::Disconnected) => return,
@@ -91,11 +103,10 @@ impl Indexer {
             if std::mem::take(&mut self.suspect) && !schema::is_sound(&self.folder) && self.start_again().is_ok() {
                 catch_up_at = Some(Instant::now());
             } else if let Err(error) = outcome {
-                if !has_warned {
-                    tracing::warn!("the dashboard's history is incomplete, and will try to catch up: {error:#}");
-                }
-                has_warned = true;
-                catch_up_at.get_or_insert(Instant::now() + RETRY);
+                let cause = format!("it is incomplete, and will try to catch up: {error:#}");
+                let remedy = format!("make room in {}, and make it writable", self.folder.display());
+                self.trouble.set(Some(Fault::degraded(cause, remedy)));
+                catch_up_at.get_or_insert(Instant::now() + if self.is_open { RETRY } else { REOPEN });
             }
         }
     }
@@ -103,7 +114,10 @@ impl Indexer {
     fn start_again(&mut self) -> Result<()> {
         // Closing the old file would otherwise disturb the log of the new one.
         self.index = schema::empty()?;
+        self.is_open = false;
+
         self.index = schema::make_again(&self.folder)?;
+        self.is_open = true;
         Ok(())
     }
 
@@ -117,20 +131,13 @@ impl Indexer {
 
         let mut batch = Batch::begin(&mut self.index)?;
         for notice in notices {
-            match notice {
-                Notice::Saved(record) => {
-                    let path = within(&self.folder, &record);
-                    if let Some(call) = path.and_then(|path| IndexedCall::read(&self.folder, &path)) {
-                        batch.add(&call)?;
-                    }
-                }
-                Notice::Deleted(record) => {
-                    // A new call may have taken the name since.
-                    if let Some(path) = within(&self.folder, &record).filter(|_| is_gone(&record)) {
-                        batch.remove(id_of(&path))?;
-                    }
-                }
-                Notice::Damaged => {}
+            let Notice::Changed(record) = notice else { continue };
+            let Some(path) = within(&self.folder, &record) else { continue };
+
+            if is_gone(&record) {
+                batch.remove(id_of(&path))?;
+            } else if let Some(call) = IndexedCall::read(&self.folder, &path) {
+                batch.add(&call)?;
             }
         }
         batch.commit()?;
@@ -151,7 +158,7 @@ impl Indexer {
         batch.drop_unused_labels()?;
         batch.commit()?;
 
-        let mut records = Records(self.folder.read_dir().into_iter().collect()).peekable();
+        let mut records = store::records(&self.folder).peekable();
         while records.peek().is_some() {
             let files: Vec<PathBuf> = records.by_ref().take(BATCH).collect();
             self.add_missing(&files)?;
@@ -209,30 +216,4 @@ fn within(folder: &Path, file: &Path) -> Option<String> {
 /// A file that merely cannot be looked at is not gone.
 fn is_gone(file: &Path) -> bool {
     file.metadata().is_err_and(|error| matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory))
-}
-
-/// The JSON files under a folder, but for hidden ones. It holds the folders that lead to the one being listed.
-struct Records(Vec<ReadDir>);
-
-impl Iterator for Records {
-    type Item = PathBuf;
-
-    fn next(&mut self) -> Option<PathBuf> {
-        loop {
-            let Some(Ok(entry)) = self.0.last_mut()?.next() else {
-                self.0.pop();
-                continue;
-            };
-            if entry.file_name().as_encoded_bytes().starts_with(b".") {
-                continue;
-            }
-
-            let path = entry.path();
-            match entry.file_type() {
-                Ok(kind) if kind.is_dir() && self.0.len() <= DEEPEST => self.0.extend(path.read_dir()),
-                Ok(kind) if kind.is_file() && path.extension().is_some_and(|end| end == "json") => return Some(path),
-                _ => {}
-            }
-        }
-    }
 }

@@ -166,7 +166,7 @@ fn time(address: &str, route: &str) -> Result<()> {
 #[ignore = "a measurement that takes minutes"]
 fn a_million_calls() -> Result<()> {
     let folder = tempfile::tempdir()?;
-    let (history, indexer) = History::open(Some(folder.path()))?;
+    let (history, indexer) = History::open(Some(folder.path()), &Default::default())?;
     let mut index = indexer.expect("there is a folder").index;
 
     let began = Instant::now();

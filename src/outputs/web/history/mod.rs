@@ -17,9 +17,10 @@ mod writer;
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 pub use indexer::{HistoryNotices, Indexer};
 pub use label::{Kind, Tally};
+use p25flow_blocks::runtime::Health;
 use rusqlite::Connection;
 pub use search::{Reader, Search};
 pub use sieve::{HOUR_MS, Steps};
@@ -32,14 +33,11 @@ pub struct History {
 
 impl History {
     /// The history of the recordings in `folder`, and what keeps it once it is run.
-    pub fn open(folder: Option<&Path>) -> Result<(Self, Option<Indexer>)> {
+    pub fn open(folder: Option<&Path>, health: &Health) -> Result<(Self, Option<Indexer>)> {
         let (notices, inbox) = HistoryNotices::channel();
         let Some(folder) = folder else { return Ok((Self { folder: None, notices }, None)) };
 
-        _ = std::fs::create_dir_all(folder);
-        let indexer = Indexer::open(folder, inbox).with_context(|| {
-            format!("cannot keep the dashboard's index in {}; make that folder writable", folder.display())
-        })?;
+        let indexer = Indexer::new(folder, inbox, health)?;
         Ok((Self { folder: Some(folder.to_owned()), notices }, Some(indexer)))
     }
 

@@ -8,6 +8,8 @@ use rusqlite::{Connection, ErrorCode, OpenFlags};
 const FILE: &str = ".p25flow-index.sqlite";
 /// An index of any other version is made again.
 const VERSION: i32 = 2;
+/// These say that another run is writing to the index, or that the disk is full, and nothing against the index itself.
+const PASSING: [ErrorCode; 3] = [ErrorCode::DatabaseBusy, ErrorCode::DiskFull, ErrorCode::SystemIoFailure];
 
 /// `state` has one row. `changes` counts transactions, and a label's `changed` is the last that touched it.
 /// `generation` is drawn anew whenever label ids may come to mean something else.
@@ -35,8 +37,7 @@ const WRITING: &str = "
 pub fn open_to_write(folder: &Path) -> Result<Connection> {
     match open_if_current(folder) {
         Ok(Some(index)) => Ok(index),
-        // Another run is writing to it.
-        Err(error) if error.sqlite_error_code() == Some(ErrorCode::DatabaseBusy) => Err(error.into()),
+        Err(error) if error.sqlite_error_code().is_some_and(|code| PASSING.contains(&code)) => Err(error.into()),
         _ => make_again(folder),
     }
 }

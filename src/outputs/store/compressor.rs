@@ -31,13 +31,13 @@ struct Job {
 }
 
 /// A thread that does its jobs in order.
-pub struct Compressor {
+pub(super) struct Compressor {
     jobs: mpsc::SyncSender<Job>,
     thread: JoinHandle<()>,
 }
 
 impl Compressor {
-    pub fn start(mut format: Compression, live: bool, monitor: &Monitor) -> Self {
+    pub(super) fn start(mut format: Compression, live: bool, monitor: &Monitor) -> Self {
         if format == Compression::M4a && !program::exists("ffmpeg") {
             tracing::warn!("--compress m4a needs ffmpeg, which is not on PATH; calls are stored as FLAC");
             format = Compression::Flac;
@@ -60,12 +60,12 @@ impl Compressor {
     }
 
     /// Compresses the audio beside each of `records`, and calls `then`, whether that worked or not.
-    pub fn compress(&self, records: Vec<PathBuf>, then: impl FnOnce() + Send + 'static) {
+    pub(super) fn compress(&self, records: Vec<PathBuf>, then: impl FnOnce() + Send + 'static) {
         _ = self.jobs.send(Job { records, then: Box::new(then), given: Instant::now() });
     }
 
     /// Waits for the jobs that are left.
-    pub fn finish(self) {
+    pub(super) fn finish(self) {
         drop(self.jobs);
         _ = self.thread.join();
     }

@@ -16,43 +16,50 @@ use p25flow_blocks::runtime::{Health, PartKind};
 use super::{
     calendar::Now,
     deleter::{Deleter, LISTED},
+    forecast::Forecast,
+    ledger::{Ledger, Origin},
+    queue::{self, Entry, Queue},
+    stored,
 };
-use crate::{outputs::queue::Queue, settings::Limit};
+use crate::settings::Limit;
 
 const HOUR: Duration = Duration::from_secs(3600);
 const DAY: Duration = Duration::from_secs(86_400);
+/// It takes every call, as 0 does, but those of earlier runs too.
+const ONE_BYTE: Limit = Limit::Size(1);
 const RECORD: &str = include_str!("../../../tests/fixtures/call_record_v1.json");
 
-struct Site {
+pub(super) struct Site {
     folder: tempfile::TempDir,
-    now: Now,
+    pub(super) now: Now,
     health: Health,
     calls: usize,
     deleted: Arc<AtomicUsize>,
 }
 
 impl Site {
-    fn new() -> Self {
+    pub(super) fn new() -> Self {
         let folder = tempfile::tempdir().unwrap();
         Self { folder, now: Now::read(), health: Health::default(), calls: 0, deleted: Arc::default() }
     }
 
-    fn root(&self) -> &Path {
+    pub(super) fn root(&self) -> &Path {
         self.folder.path()
     }
 
-    fn pass(&mut self, time: Duration) {
+    pub(super) fn pass(&mut self, time: Duration) {
         self.now.steady += time;
         self.now.wall += time;
     }
 
-    /// Records a call in `folder`, and returns its record.
-    fn record(&mut self, folder: &str) -> PathBuf {
+    /// Records a call in `folder`, and returns its record. Unless that is the top one, its system is "city".
+    pub(super) fn record(&mut self, folder: &str) -> PathBuf {
+        let system = if folder.is_empty() { "" } else { "city" };
         self.calls += 1;
         let record = self.root().join(folder).join(format!("101-1000_851000000-call_{}.json", self.calls));
         fs::create_dir_all(record.parent().unwrap()).unwrap();
         fs::write(record.with_extension("wav"), [1; 3000]).unwrap();
-        fs::write(&record, RECORD).unwrap();
+        fs::write(&record, RECORD.replace(r#""short_name": """#, &format!(r#""short_name": "{system}""#))).unwrap();
         File::open(&record).unwrap().set_modified(self.now.wall).unwrap();
         record
     }
@@ -69,8 +76,9 @@ impl Site {
 
     fn deleter(&self, limits: &[Limit], listed: usize) -> Deleter {
         let deleted = self.deleted.clone();
-        let count = Box::new(move |_: &Path| _ = deleted.fetch_add(1, Relaxed));
-        Deleter::new(self.root(), limits, listed, self.now, self.health.add(PartKind::Disk, "--keep"), count)
+        let (ledger, _) = Ledger::new(self.root());
+        ledger.tell(move |_| _ = deleted.fetch_add(1, Relaxed));
+        Deleter::new(Arc::new(ledger), limits, listed, self.now, self.health.add(PartKind::Disk, "--keep"))
     }
 
     fn faults(&self) -> String {
@@ -103,7 +111,7 @@ fn the_tighter_limit_takes_the_oldest_calls_and_their_folders() {
     assert_eq!(present(&records), [8, 9]);
     assert_eq!(site.root().join("city/2026/1").read_dir().unwrap().count(), 2);
 
-    site.deleter(&[Limit::NOTHING], 2).sweep(site.now, 0);
+    site.deleter(&[ONE_BYTE], 2).sweep(site.now, 0);
     assert_eq!(site.root().join("city").read_dir().unwrap().count(), 0);
     assert_eq!(site.deleted.load(Relaxed), 10);
 }
@@ -113,14 +121,15 @@ fn only_our_own_calls_are_deleted() {
     let mut site = Site::new();
     let mut elsewhere = Site::new();
     let ours = site.record("city/2026/1/1");
-    let mut others = vec![site.record("favourites"), elsewhere.record("city/2026/1/1")];
+    let mut others =
+        vec![site.record("favourites"), site.record("favourites/2026/1/1"), elsewhere.record("city/2026/1/1")];
 
     let theirs = site.record("city/2026/1/1");
     fs::write(&theirs, r#"{"talkgroup":101,"start_time":1000}"#).unwrap();
     others.extend([theirs.with_extension("wav"), theirs]);
 
     let link = site.root().join("1-1_1-call_1.json");
-    symlink(&others[1], &link).unwrap();
+    symlink(&others[2], &link).unwrap();
     symlink(elsewhere.root().join("city"), site.root().join("linked")).unwrap();
     others.push(link);
 
@@ -130,20 +139,20 @@ fn only_our_own_calls_are_deleted() {
     }
 
     site.pass(HOUR);
-    let mut deleter = site.deleter(&[Limit::NOTHING], LISTED);
-    deleter.add(&site.root().join("linked/2026/1/1").join(others[1].file_name().unwrap()));
+    let mut deleter = site.deleter(&[ONE_BYTE], LISTED);
+    deleter.add(&site.root().join("linked/2026/1/1").join(others[2].file_name().unwrap()), Origin::Recorded);
     deleter.sweep(site.now, u64::MAX);
     assert!(!ours.exists() && !ours.with_extension("wav").exists());
     assert_eq!(present(&others).len(), others.len());
 }
 
 #[test]
-fn calls_that_a_feed_waits_for_go_last_and_only_on_a_full_disk() {
+fn calls_that_a_feed_waits_for_stay_even_on_a_full_disk() {
     let mut site = Site::new();
     let records = site.record_days(8);
     let each = disk_use(site.root()) / 8;
     let queue = Queue::new(site.root(), "server");
-    records[..5].iter().for_each(|record| queue.push(record).unwrap());
+    records[..5].iter().for_each(|record| _ = queue.push(record, false).unwrap());
 
     let mut deleter = site.deleter(&[Limit::Size(7 * each)], 2);
     deleter.sweep(site.now, 0);
@@ -151,18 +160,17 @@ fn calls_that_a_feed_waits_for_go_last_and_only_on_a_full_disk() {
 
     deleter.sweep(site.now, each);
     assert_eq!(present(&records), [0, 1, 2, 3, 4, 7]);
-    assert!(site.faults().contains("deleted early") && !site.faults().contains("waited"));
+    assert!(site.faults().contains("deleted early"));
 
-    deleter.sweep(site.now, 2 * each);
-    assert_eq!((present(&records), queue.entries().count()), (vec![1, 2, 3, 4], 4));
-    assert!(site.faults().contains("a feed still waited for"));
+    deleter.sweep(site.now, u64::MAX);
+    assert_eq!((present(&records), queue.entries().count()), (vec![0, 1, 2, 3, 4], 5));
 
     site.pass(2 * HOUR);
     deleter.sweep(site.now, 0);
     assert_eq!(site.faults(), "");
 
     site.deleter(&[Limit::Size(each)], 2).sweep(site.now, 0);
-    assert!(present(&records).len() == 4 && site.faults().contains("cannot be deleted yet"));
+    assert!(present(&records).len() == 5 && site.faults().contains("cannot be deleted yet"));
 }
 
 #[test]
@@ -170,10 +178,9 @@ fn a_refused_call_is_held_for_a_week() {
     let mut site = Site::new();
     let record = site.record("");
     let queue = Queue::new(site.root(), "server");
-    queue.push(&record).unwrap();
-    queue.claim(&queue.waiting()[0]).unwrap().unwrap().set_aside().unwrap();
+    queue.set_aside(&queue.push(&record, false).unwrap()).unwrap();
 
-    let mut deleter = site.deleter(&[Limit::NOTHING], LISTED);
+    let mut deleter = site.deleter(&[ONE_BYTE], LISTED);
     for (days, is_kept) in [(6, true), (2, false), (1, false)] {
         site.pass(days * DAY);
         deleter.sweep(site.now, 0);
@@ -183,14 +190,67 @@ fn a_refused_call_is_held_for_a_week() {
 }
 
 #[test]
+fn an_entry_that_cannot_be_read_holds_its_call() {
+    let mut site = Site::new();
+    let records = site.record_days(4);
+    let queue = Queue::new(site.root(), "server");
+    fs::write(queue.push(&records[0], false).unwrap(), "").unwrap();
+
+    let newer = r#"{"p25flow_upload":2,"record":"city/2026/1/2/101-1000_851000000-call_2.json"}"#;
+    fs::write(queue.folder().join("1-abcdef.upload"), newer).unwrap();
+
+    // The first releases did not put the call in the name.
+    let written = records[2].metadata().unwrap().modified().unwrap();
+    let micros = written.duration_since(std::time::UNIX_EPOCH).unwrap().as_micros();
+    fs::write(queue.folder().join(format!("{}-abcdef.upload", micros + 5000)), [0; 70]).unwrap();
+
+    site.deleter(&[ONE_BYTE], LISTED).sweep(site.now, 0);
+    assert_eq!(present(&records), [0, 1, 2]);
+}
+
+#[test]
+fn zero_and_a_bare_m_spare_earlier_calls_even_on_a_full_disk() {
+    for (limit, left) in [(Limit::NOTHING, vec![0, 1]), (Limit::BareM(0.001), vec![0, 1, 2])] {
+        let mut site = Site::new();
+        let mut records = site.record_days(3);
+        let mut deleter = site.deleter(&[limit], LISTED);
+
+        records.push(site.record(""));
+        for (record, origin) in records[1..].iter().zip([Origin::Recovered, Origin::Delivered, Origin::Recorded]) {
+            deleter.add(record, origin);
+        }
+        site.pass(2 * DAY);
+        deleter.sweep(site.now, u64::MAX);
+        assert_eq!(present(&records), left);
+    }
+}
+
+#[test]
+fn the_forecast_is_what_goes() {
+    let mut site = Site::new();
+    let records = site.record_days(10);
+    let limits = [Limit::Age(9 * DAY + HOUR), Limit::Size(disk_use(site.root()) / 10 * 7)];
+    let [first, last] = [0, 2].map(|place| records[place].metadata().unwrap().modified().unwrap());
+    let [first, last] = [first, last].map(|time| chrono::DateTime::<chrono::Local>::from(time).format("%F"));
+
+    let mut forecast = Forecast::default();
+    stored::all(site.root()).for_each(|call| forecast.count(&call, false));
+    let said = forecast.describe(&limits, site.now.wall);
+    assert_eq!(said, format!("--keep deletes 3 of the 10 earlier calls now, from {first} to {last}"));
+
+    site.deleter(&limits, LISTED).sweep(site.now, 0);
+    assert_eq!(present(&records).len(), 7);
+}
+
+#[test]
 fn a_call_that_is_not_queued_yet_is_left_alone() {
     let mut site = Site::new();
     let record = site.record("");
-    let mut deleter = site.deleter(&[Limit::NOTHING], LISTED);
+    let mut deleter = site.deleter(&[ONE_BYTE], LISTED);
     deleter.sweep(site.now, 0);
     assert!(record.exists());
 
-    deleter.add(&record);
+    deleter.add(&record, Origin::Recorded);
     deleter.sweep(site.now, 0);
     assert!(!record.exists());
 }
@@ -217,7 +277,7 @@ fn a_clock_that_is_set_back_does_not_make_new_calls_the_oldest() {
 
     site.now.wall -= 3650 * DAY;
     records.push(site.record(""));
-    deleter.add(&records[3]);
+    deleter.add(&records[3], Origin::Recorded);
     deleter.sweep(site.now, 0);
     assert_eq!(present(&records), [1, 2, 3]);
 }
@@ -246,16 +306,16 @@ fn month(calls_an_hour: u32, listed: usize) -> Vec<u64> {
                 site.pass(HOUR / calls_an_hour);
                 let record = site.record(&format!("city/2026/1/{day}"));
                 if day == 12 {
-                    queue.push(&record).unwrap();
+                    queue.push(&record, false).unwrap();
                 }
-                deleter.add(&record);
+                deleter.add(&record, Origin::Recorded);
             }
             deleter.sweep(site.now, 0);
             assert!((site.calls - site.deleted.load(Relaxed)) as u64 * each <= limit);
         }
         if day == 24 {
-            assert!(queue.entries().all(|entry| site.root().join(Queue::record_of(&entry).unwrap()).exists()));
-            queue.entries().for_each(|entry| Queue::remove(&entry).unwrap());
+            assert!(queue.entries().all(|entry| site.root().join(Entry::read(&entry).record.unwrap()).exists()));
+            queue.entries().for_each(|entry| queue::remove(&entry).unwrap());
         }
 
         let used = disk_use(site.root());

@@ -8,12 +8,13 @@ use std::{
     time::SystemTime,
 };
 
-use serde::Deserialize;
+use p25flow_blocks::recorder::CallRecord;
 
+use super::walk;
 use crate::outputs::audio_file;
 
-/// Calls lie in the folder itself, or this far below it, in SYSTEM/YEAR/MONTH/DAY.
-const DEPTH: usize = 4;
+/// Calls lie in the folder itself, or in SYSTEM/YEAR/MONTH/DAY. So many of those are dates.
+const DATED_FOLDERS: usize = 3;
 const LARGEST_RECORD: u64 = 64 << 20;
 /// What a build without the half-rate vocoder stores in place of audio.
 const FRAMES_EXTENSION: &str = "amb";
@@ -29,12 +30,6 @@ pub(super) struct StoredCall {
     pub(super) bytes: u64,
 }
 
-/// The field that trunk-recorder's records lack.
-#[derive(Deserialize)]
-struct Mark {
-    p25flow_record: u32,
-}
-
 fn is_number(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
@@ -43,6 +38,20 @@ fn is_number(text: &str) -> bool {
 fn is_record_name(name: &str) -> bool {
     let parts = name.strip_suffix(".json").and_then(|stem| stem.split_once("-call_"));
     parts.is_some_and(|(place, count)| place.split(['-', '_', '.']).all(is_number) && is_number(count))
+}
+
+/// Whether the recorder gives a record such a path, from the folder of recordings.
+pub(super) fn is_our_place(record: &Path) -> bool {
+    let parts: Option<Vec<&str>> = record.iter().map(|part| part.to_str()).collect();
+    match parts.as_deref() {
+        Some([name]) => is_record_name(name),
+        Some([system, year, month, day, name]) => {
+            !system.starts_with(['.', '/'])
+                && [year, month, day].iter().all(|part| is_number(part))
+                && is_record_name(name)
+        }
+        _ => false,
+    }
 }
 
 fn plain_file(path: &Path) -> Option<Metadata> {
@@ -73,13 +82,18 @@ impl StoredCall {
     }
 
     fn read_in_plain_folder(root: &Path, record: &Path) -> Option<Self> {
-        record.file_name()?.to_str().filter(|name| is_record_name(name))?;
         let path = root.join(record);
-        let file = plain_file(&path)?;
+        let file = Some(&path).filter(|_| is_our_place(record)).and_then(|path| plain_file(path))?;
 
         let mut text = Vec::new();
         File::open(&path).ok()?.take(LARGEST_RECORD).read_to_end(&mut text).ok()?;
-        serde_json::from_slice::<Mark>(&text).ok().filter(|mark| mark.p25flow_record > 0)?;
+        let content: CallRecord = serde_json::from_slice(&text).ok()?;
+
+        // trunk-recorder's records lack the version, and a copy lies under another name than its system's.
+        let system = folders_of(record).last().unwrap_or(Path::new(""));
+        if content.p25flow_record == 0 || system != Path::new(&content.system_folder()) {
+            return None;
+        }
 
         let audio_bytes = audio_beside(&path).map_or(0, |(_, audio)| bytes_on_disk(&audio));
         let bytes = bytes_on_disk(&file) + audio_bytes;
@@ -100,7 +114,7 @@ impl StoredCall {
         }
         fs::remove_file(record)?;
 
-        for folder in folders_of(&self.record).take(DEPTH - 1) {
+        for folder in folders_of(&self.record).take(DATED_FOLDERS) {
             if fs::remove_dir(root.join(folder)).is_err() {
                 break;
             }
@@ -109,22 +123,7 @@ impl StoredCall {
     }
 }
 
-/// Gives each of our calls under `root` to `found`, in no order.
-pub(super) fn for_each(root: &Path, found: &mut impl FnMut(StoredCall)) {
-    visit(root, Path::new(""), 0, found);
-}
-
-fn visit(root: &Path, folder: &Path, depth: usize, found: &mut impl FnMut(StoredCall)) {
-    for entry in root.join(folder).read_dir().into_iter().flatten().flatten() {
-        let (Ok(kind), Ok(name)) = (entry.file_type(), entry.file_name().into_string()) else { continue };
-        let may_lead_to_calls = if depth == 0 { !name.starts_with('.') } else { depth < DEPTH && is_number(&name) };
-
-        if kind.is_dir() && may_lead_to_calls {
-            visit(root, &folder.join(name), depth + 1, found);
-        } else if (depth == 0 || depth == DEPTH)
-            && let Some(call) = StoredCall::read_in_plain_folder(root, &folder.join(name))
-        {
-            found(call);
-        }
-    }
+/// Each of our calls under `root`, in no order.
+pub(super) fn all(root: &Path) -> impl Iterator<Item = StoredCall> {
+    walk::records(root).filter_map(move |path| StoredCall::read_in_plain_folder(root, path.strip_prefix(root).ok()?))
 }

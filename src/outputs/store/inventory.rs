@@ -23,7 +23,7 @@ pub(super) struct Inventory {
     pub(super) bytes: u64,
     /// Whether every call is listed.
     pub(super) is_complete: bool,
-    pub(super) scanned: Instant,
+    scanned: Instant,
     oldest: BTreeSet<StoredCall>,
     capacity: usize,
     /// Calls that were found as they were being recorded. They are counted, but not yet listed.
@@ -32,36 +32,51 @@ pub(super) struct Inventory {
 }
 
 impl Inventory {
-    /// Lists the `most` oldest calls that are held, and as many that are not, so that neither crowd out the others.
-    pub(super) fn scan(root: &Path, holds: &Holds, most: usize, now: Now) -> Self {
-        let mut inventory = Self {
+    /// One that can list `capacity` calls.
+    pub(super) fn empty(capacity: usize, now: Now) -> Self {
+        Self {
             bytes: 0,
             is_complete: true,
             scanned: now.steady,
             oldest: BTreeSet::new(),
-            capacity: 2 * most,
+            capacity,
             unsettled: BTreeMap::new(),
             newest: SystemTime::UNIX_EPOCH,
-        };
+        }
+    }
+
+    /// Lists the `most` oldest calls that are held, and as many that are not, so that neither crowd out the others.
+    /// `found` is shown each call, and whether it is held.
+    pub(super) fn scan(
+        root: &Path,
+        holds: &Holds,
+        most: usize,
+        now: Now,
+        mut found: impl FnMut(&StoredCall, bool),
+    ) -> Self {
+        let mut inventory = Self::empty(2 * most, now);
         let lately = now.wall - SETTLING..now.wall + LONGEST_SCAN;
         let mut held = BinaryHeap::new();
         let mut free = BinaryHeap::new();
 
-        stored::for_each(root, &mut |call| {
+        for call in stored::all(root) {
+            let is_held = holds.has(&call);
+            found(&call, is_held);
+
             inventory.bytes += call.bytes;
             inventory.newest = inventory.newest.max(call.written);
             if lately.contains(&call.written) && inventory.unsettled.len() < most {
                 inventory.unsettled.insert(call.record.clone(), call);
-                return;
+                continue;
             }
 
-            let heap = if holds.has(&call.record) { &mut held } else { &mut free };
+            let heap = if is_held { &mut held } else { &mut free };
             heap.push(call);
             if heap.len() > most {
                 heap.pop();
                 inventory.is_complete = false;
             }
-        });
+        }
 
         inventory.oldest.extend(held.into_iter().chain(free));
         inventory
