@@ -19,6 +19,7 @@ mod process;
 mod service;
 mod session;
 mod settings;
+mod spool;
 mod terminal;
 mod wording;
 
@@ -48,11 +49,11 @@ pub fn main(registry: flowgraphs::Registry) -> ExitCode {
     let command = commands::Cli::parse().command;
     terminal::start_logging();
 
-    match process::prepare().and_then(|()| command.run(&registry)) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            tracing::error!("{error:#}");
-            ExitCode::FAILURE
-        }
+    let outcome = process::prepare().and_then(|()| command.run(&registry));
+    if let Err(error) = &outcome {
+        tracing::error!("{error:#}");
     }
+
+    process::wind_up();
+    if outcome.is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }

@@ -15,7 +15,7 @@ use signal_hook::{
     iterator::Signals,
 };
 
-use crate::hang_up;
+use crate::{hang_up, outputs::program, terminal};
 
 /// The signals that end a run in good order, which is what switches a bias tee off.
 const STOPPING: [i32; 2] = [SIGINT, SIGTERM];
@@ -34,6 +34,12 @@ pub fn prepare() -> Result<()> {
         std::env::set_current_dir(folder)?;
     }
     Ok(())
+}
+
+/// Leaves no program running and no line unwritten, as the process ends.
+pub fn wind_up() {
+    program::kill_all();
+    terminal::unspool();
 }
 
 /// Keeps a Ctrl-C or SIGTERM that comes before the run for [`stop_on_signals`], so that open radios get closed.
@@ -65,6 +71,7 @@ pub fn stop_on_signals(monitor: Monitor) -> Result<()> {
 
         let first = Instant::now();
         if let Some(signal) = signals.find(|_| first.elapsed() > ONE_ORDER) {
+            program::kill_all();
             std::process::exit(128 + signal);
         }
     });

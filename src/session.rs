@@ -89,6 +89,7 @@ impl Session {
             monitor.time_blocks();
         }
 
+        terminal::spool(self.live, &monitor);
         let audience = Arc::new(Mutex::new(self.start_outputs(registry, &monitor)?));
         let listening = audience.clone();
         let hear = move |events: &[Event]| lock(&listening).hear(events);
@@ -116,7 +117,7 @@ impl Session {
         let catalogues = self.context.catalogues.clone().unwrap_or_default();
         let folder = graphs::recordings(&self.graph);
 
-        let mut outputs = listen::outputs(&self.output, &catalogues, self.live)?;
+        let mut outputs = listen::outputs(&self.output, &catalogues, self.live, monitor)?;
         let keeps = !self.output.keep.is_empty();
         ensure!(
             folder.is_some() || !keeps && self.output.compress.is_none(),
@@ -131,7 +132,7 @@ impl Session {
         let mut store = folder.as_deref().map(Store::new);
         let feeds = Feeds::start(&self.output, &self.systems, store.as_mut(), monitor)?;
         if let Some(path) = &self.output.pcap {
-            outputs.push(Box::new(Capture::open(path, self.capture_clock())?));
+            outputs.push(Box::new(Capture::open(path, self.capture_clock(), monitor.health())?));
         }
 
         let outline = self.graph.outline(registry);

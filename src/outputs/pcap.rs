@@ -9,9 +9,10 @@ use std::{
 
 use anyhow::{Context, Result, anyhow, ensure};
 use chrono::{DateTime, TimeDelta, Utc};
+use p25flow_blocks::runtime::{Fault, Health};
 use p25flow_core::stream::{ChannelId, Event, Heard, Packet, Time};
 
-use super::Output;
+use super::{Output, trouble::Trouble};
 
 /// The magic number for microseconds, version 2.4, no time zone or accuracy, the longest packet, and "raw IP".
 const FILE_HEADER: [u32; 6] = [0xA1B2_C3D4, 0x0004_0002, 0, 0, 65_535, 101];
@@ -29,8 +30,10 @@ pub enum Clock {
 /// Writes each datagram as it comes, so the file can be read at any time.
 pub struct Capture {
     path: PathBuf,
-    /// An error ends the capture, and not the recording of calls.
-    file: io::Result<File>,
+    file: File,
+    /// Why a datagram was lost. That ends neither the capture nor the recording of calls.
+    loss: Option<io::Error>,
+    trouble: Trouble,
     clock: Clock,
     /// The first parts of long datagrams.
     partial: HashMap<ChannelId, Vec<u8>>,
@@ -57,7 +60,7 @@ fn whole_length(mut reader: impl Read) -> io::Result<u64> {
 
 impl Capture {
     /// A live input adds to an earlier capture, since that cannot be made again. A recording replaces it.
-    pub fn open(path: &Path, clock: Clock) -> Result<Self> {
+    pub fn open(path: &Path, clock: Clock, health: &Health) -> Result<Self> {
         let name = path.display();
         let is_file = name.to_string() != "-" && (path.is_file() || !path.exists());
         ensure!(is_file, "--pcap needs a file, which {name} is not; name one such as data.pcap");
@@ -78,7 +81,9 @@ impl Capture {
         } else {
             file.set_len(0).and_then(|()| file.write_all(&header)).with_context(advice)?;
         }
-        Ok(Self { path: path.to_owned(), file: Ok(file), clock, partial: HashMap::new() })
+
+        let trouble = Trouble::new(health, format!("--pcap {name}"));
+        Ok(Self { path: path.to_owned(), file, loss: None, trouble, clock, partial: HashMap::new() })
     }
 
     fn take_part(&mut self, event: &Event, part: &Packet) {
@@ -96,7 +101,6 @@ impl Capture {
     }
 
     fn write(&mut self, time: Time, datagram: &[u8]) {
-        let Ok(file) = &mut self.file else { return };
         let sent = match self.clock {
             Clock::Since(start) => start + TimeDelta::microseconds((time.seconds() * 1e6) as i64),
             Clock::Wall => Utc::now(),
@@ -106,10 +110,16 @@ impl Capture {
         let mut record = little_endian(&[sent.timestamp() as u32, sent.timestamp_subsec_micros(), length, length]);
         record.extend(datagram);
 
-        if let Err(error) = file.write_all(&record) {
-            tracing::warn!("no more datagrams are written to {}: {error}", self.path.display());
-            self.file = Err(error);
-        }
+        let error = self.append(&record).err();
+        self.trouble
+            .set(error.as_ref().map(|error| Fault::failed(format!("datagrams are lost: {error}"), "check its disk")));
+        self.loss = error.or(self.loss.take());
+    }
+
+    /// Half a record would make all later ones unreadable.
+    fn append(&mut self, record: &[u8]) -> io::Result<()> {
+        let whole = self.file.metadata()?.len();
+        self.file.write_all(record).inspect_err(|_| _ = self.file.set_len(whole))
     }
 }
 
@@ -125,6 +135,6 @@ impl Output for Capture {
 
     fn finish(self: Box<Self>) -> Result<()> {
         let name = self.path.display();
-        self.file.map(drop).map_err(|error| anyhow!("{name} lacks some datagrams: {error}; check its disk"))
+        self.loss.map_or(Ok(()), |error| Err(anyhow!("{name} lacks some datagrams: {error}; check its disk")))
     }
 }

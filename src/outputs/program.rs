@@ -5,15 +5,25 @@ use std::{
     os::unix::{fs::PermissionsExt, process::CommandExt},
     path::Path,
     process::{Command, Stdio},
+    sync::{Mutex, MutexGuard},
     time::{Duration, Instant},
 };
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, ensure};
+use rustix::process::{Pid, Signal, kill_process_group};
 
-use crate::settings::secret;
+use crate::{lock::lock, settings::secret};
 
 /// How often something that is waited for is looked at.
 pub(super) const POLL: Duration = Duration::from_millis(20);
+
+static RUNNING: Mutex<Running> = Mutex::new(Running { groups: Vec::new(), is_ending: false });
+
+struct Running {
+    /// Each program leads a process group, which has its children.
+    groups: Vec<Pid>,
+    is_ending: bool,
+}
 
 /// Whether `program` is an executable file: at that path if it has a slash, and on `PATH` if not.
 pub(super) fn exists(program: &str) -> bool {
@@ -34,28 +44,79 @@ pub(super) fn command(program: impl AsRef<OsStr>) -> Command {
     command
 }
 
-/// Runs `command` to a successful end, or kills it after `limit`.
+/// Runs `command` to a successful end, or kills it and its children after `limit`.
 pub(super) fn run(command: &mut Command, limit: Duration) -> Result<()> {
-    let (mut child, started) = (command.spawn()?, Instant::now());
-    while started.elapsed() < limit {
-        if let Some(status) = child.try_wait()? {
+    let mut child = {
+        let mut running = unless_ending();
+        let child = command.spawn()?;
+        running.groups.push(Pid::from_child(&child));
+        child
+    };
+    let group = Pid::from_child(&child);
+    let started = Instant::now();
+
+    loop {
+        // While this is held, no one kills a group whose number may have been given to another.
+        let mut running = unless_ending();
+        let is_late = started.elapsed() > limit;
+        if is_late {
+            kill(group);
+        }
+
+        if let Some(status) = child.try_wait().transpose() {
+            running.groups.retain(|other| *other != group);
+            let status = status?;
+            ensure!(status.success() || !is_late, "it was stopped after {} s", limit.as_secs());
             ensure!(status.success(), "it ended with {status}");
             return Ok(());
         }
+
+        drop(running);
         std::thread::sleep(POLL);
     }
-    child.kill()?;
-    child.wait()?;
-    bail!("it was stopped after {} s", limit.as_secs())
+}
+
+fn kill(group: Pid) {
+    _ = kill_process_group(group, Signal::KILL);
+}
+
+/// Once the process is ending, this never returns, so that a program's being killed is not taken for its failure.
+fn unless_ending() -> MutexGuard<'static, Running> {
+    let running = lock(&RUNNING);
+    if !running.is_ending {
+        return running;
+    }
+
+    drop(running);
+    loop {
+        std::thread::park();
+    }
+}
+
+/// Kills the programs that still run, as the process ends. The next run repeats their work.
+pub fn kill_all() {
+    let mut running = lock(&RUNNING);
+    running.is_ending = true;
+    running.groups.drain(..).for_each(kill);
 }
 
 #[cfg(test)]
 mod tests {
+    use std::io::Read;
+
     use super::*;
 
     #[test]
-    fn a_program_that_hangs_is_stopped() {
-        let error = run(command("sleep").arg("600"), POLL).unwrap_err();
+    fn a_program_that_hangs_is_stopped_with_its_children() {
+        let (mut pipe, held_open) = std::io::pipe().unwrap();
+        let mut script = command("sh");
+        script.args(["-c", "sleep 100000 & wait"]).stdout(held_open);
+
+        let error = run(&mut script, 10 * POLL).unwrap_err();
         assert!(error.to_string().contains("stopped"), "{error}");
+
+        // The pipe ends only once `sleep` has.
+        drop(script);
+        assert_eq!(pipe.read_to_end(&mut Vec::new()).unwrap(), 0);
     }
 }

@@ -100,20 +100,6 @@ fn a_folder_that_cannot_be_written_is_named_with_the_remedy() {
 }
 
 #[test]
-fn a_closed_pipe_stops_the_run_and_keeps_the_call() {
-    let desk = Desk::new();
-    let samples = speech(&desk);
-    let mut child = desk.command("decode - --rate 48k --frames").stdin(Stdio::piped()).spawn().unwrap();
-    let mut input = child.stdin.take().unwrap();
-    input.write_all(&samples[..144_000]).unwrap();
-    read_until(&mut child.stdout.take().unwrap(), "voice frame");
-    _ = input.write_all(&samples[144_000..]);
-    let run = Run::from(child.wait_with_output().unwrap());
-    assert!(!run.succeeded && run.stderr.contains("cannot write to standard output"), "{}", run.stderr);
-    assert!(!desk.audio(&desk.files("calls", "wav")[0]).is_empty());
-}
-
-#[test]
 fn a_link_that_is_cut_in_mid_sample_closes_its_call_and_is_reopened() {
     let (desk, server) = (Desk::new(), TcpListener::bind("127.0.0.1:0").unwrap());
     let samples = speech(&desk);

@@ -1,6 +1,7 @@
 //! The program, run as its users run it.
 
 mod antennas;
+mod bystanders;
 mod calibration;
 mod changing_band;
 mod command;

@@ -14,7 +14,7 @@ pub const UPGRADE: &str = "Connection: Upgrade\r\nUpgrade: websocket\r\nSec-WebS
 
 pub struct Server {
     pub child: Child,
-    host: String,
+    pub host: String,
 }
 
 impl Server {

@@ -7,121 +7,124 @@ mod sound_card;
 use std::{
     fs::File,
     io::{self, Write},
-    net::{ToSocketAddrs, UdpSocket},
-    sync::mpsc,
-    thread::JoinHandle,
-    time::{Duration, Instant},
+    net::{SocketAddr, ToSocketAddrs, UdpSocket},
+    os::unix::fs::FileTypeExt,
+    path::Path,
+    sync::Arc,
 };
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result};
 use floor::Floor;
-use p25flow_blocks::recorder::Catalogue;
+use p25flow_blocks::{recorder::Catalogue, runtime::Monitor};
 use p25flow_core::stream::{Event, Speech};
 
-use super::Output;
-use crate::settings::{Destination, OutputSettings};
+use super::{Output, trouble::Trouble};
+use crate::{
+    settings::{Destination, OutputSettings},
+    spool::Spool,
+};
 
-/// Frames that may wait for a slow listener: ten seconds.
-const QUEUE: usize = 500;
-/// How long a listener that has stopped reading may hold up the end of a live run.
-const LAST_WAIT: Duration = Duration::from_secs(1);
+/// Bytes that may wait for a slow listener: ten seconds.
+const QUEUE: usize = 10 * 2 * Speech::RATE as usize;
 
-/// Plays the frames that it is sent, on a thread of its own.
-type Player = Box<dyn FnOnce(mpsc::Receiver<Speech>) -> Result<()> + Send>;
+/// Opens what plays little-endian samples, at first and after each failure.
+type Opener = Box<dyn FnMut() -> io::Result<Box<dyn Write>> + Send>;
 
-fn octets(speech: Speech) -> Vec<u8> {
-    speech.samples.iter().flat_map(|sample| sample.to_le_bytes()).collect()
-}
+/// A datagram for each frame.
+struct Datagrams(Arc<UdpSocket>, SocketAddr);
 
-fn pour(frames: mpsc::Receiver<Speech>, mut stream: impl Write) -> io::Result<()> {
-    for speech in frames {
-        stream.write_all(&octets(speech))?;
-        stream.flush()?;
+impl Write for Datagrams {
+    fn write(&mut self, octets: &[u8]) -> io::Result<usize> {
+        // No one need be listening.
+        _ = self.0.send_to(octets, self.1);
+        Ok(octets.len())
     }
-    Ok(())
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }
 
-fn player(destination: Destination) -> Result<Player> {
-    Ok(match destination {
-        Destination::StandardOutput => {
-            Box::new(|frames| pour(frames, io::stdout()).context("cannot write audio to standard output"))
-        }
-        // Opening a named pipe waits for its reader, so that is left to the player's thread.
-        Destination::Path(path) => Box::new(move |frames| {
-            let opened = File::options().append(true).create(true).open(&path);
-            let poured = opened.and_then(|file| pour(frames, file));
-            poured.with_context(|| format!("cannot write audio to {}", path.display()))
-        }),
-        Destination::Udp(name) => udp_player(&name)?,
-    })
-}
-
-fn udp_player(name: &str) -> Result<Player> {
+fn udp_opener(name: &str) -> Result<Opener> {
     let address = name.to_socket_addrs().ok().and_then(|mut addresses| addresses.next());
     let address = address.with_context(|| format!("{name:?} is no address to send audio to; write udp://HOST:PORT"))?;
-    let socket = UdpSocket::bind(if address.is_ipv4() { "0.0.0.0:0" } else { "[::]:0" })?;
-
-    Ok(Box::new(move |frames| {
-        for speech in frames {
-            // No one need be listening.
-            _ = socket.send_to(&octets(speech), address);
-        }
-        Ok(())
-    }))
+    let socket = Arc::new(UdpSocket::bind(if address.is_ipv4() { "0.0.0.0:0" } else { "[::]:0" })?);
+    Ok(Box::new(move || Ok(Box::new(Datagrams(socket.clone(), address)))))
 }
 
-/// The listeners that `settings` ask for. A `live` input is never kept waiting for them.
-pub fn outputs(settings: &OutputSettings, catalogues: &[Catalogue], live: bool) -> Result<Vec<Box<dyn Output>>> {
-    let mut players = Vec::new();
-    if let Some(destination) = &settings.listen {
-        players.push(player(destination.clone())?);
+fn file_opener(path: &Path) -> Result<Opener> {
+    let is_pipe = path.metadata().is_ok_and(|file| file.file_type().is_fifo());
+    let owned = path.to_owned();
+    let open = move || File::options().append(true).create(!is_pipe).open(&owned);
+
+    // Opening a named pipe waits for its reader.
+    if !is_pipe {
+        open().with_context(|| format!("cannot write audio to {}", path.display()))?;
     }
+    Ok(Box::new(move || Ok(Box::new(open()?))))
+}
+
+/// The listeners that `settings` ask for. A `live` input is never kept waiting for them, nor stopped by them.
+pub fn outputs(
+    settings: &OutputSettings,
+    catalogues: &[Catalogue],
+    live: bool,
+    monitor: &Monitor,
+) -> Result<Vec<Box<dyn Output>>> {
+    let mut openers: Vec<(String, Opener)> = Vec::new();
+    match &settings.listen {
+        Some(Destination::StandardOutput) => openers.push(("-".into(), Box::new(|| Ok(Box::new(io::stdout()))))),
+        Some(Destination::Path(path)) => openers.push((path.display().to_string(), file_opener(path)?)),
+        Some(Destination::Udp(name)) => openers.push((format!("udp://{name}"), udp_opener(name)?)),
+        None => {}
+    }
+    openers.iter_mut().for_each(|(name, _)| name.insert_str(0, "--listen "));
+
     if settings.play {
         #[cfg(feature = "play")]
-        players.push(sound_card::player()?);
+        openers.push(("--play".into(), sound_card::opener()?));
         #[cfg(not(feature = "play"))]
         anyhow::bail!(
             "this build cannot use the sound card; build it with --features play, or use --listen - | aplay -f S16_LE"
         );
     }
 
-    let mut listeners: Vec<Box<dyn Output>> = Vec::new();
-    for player in players {
-        let (frames, queue) = mpsc::sync_channel(QUEUE);
-        let thread = Some(std::thread::spawn(|| player(queue)));
-        listeners.push(Box::new(Listener { floor: Floor::new(catalogues.to_vec()), frames, live, thread }));
-    }
-    Ok(listeners)
+    let listener = |(name, open): (String, Opener)| -> Box<dyn Output> {
+        let spool = Spool::start(open, QUEUE, live, monitor);
+        let trouble = Trouble::new(monitor.health(), &name);
+        Box::new(Listener { floor: Floor::new(catalogues.to_vec()), spool, live, trouble, name })
+    };
+    Ok(openers.into_iter().map(listener).collect())
 }
 
 struct Listener {
     floor: Floor,
-    frames: mpsc::SyncSender<Speech>,
-    /// A live receiver drops what the listener is too slow for; a recording waits.
+    spool: Spool,
     live: bool,
-    thread: Option<JoinHandle<Result<()>>>,
+    trouble: Trouble,
+    name: String,
 }
 
-fn outcome(thread: Option<JoinHandle<Result<()>>>) -> Result<()> {
-    thread.map_or(Ok(()), |thread| thread.join().unwrap_or_else(|_| Err(anyhow!("the audio thread failed"))))
+impl Listener {
+    fn explain(&self, outcome: io::Result<()>) -> Result<()> {
+        outcome.with_context(|| format!("cannot write audio to {}", self.name))
+    }
 }
 
 impl Output for Listener {
     fn hear(&mut self, events: &[Event]) -> Result<()> {
-        for speech in events.iter().filter_map(|event| self.floor.hear(event)) {
-            _ = if self.live { self.frames.try_send(speech).is_ok() } else { self.frames.send(speech).is_ok() };
+        for event in events {
+            let Some(speech) = self.floor.hear(event) else { continue };
+            let octets = speech.samples.iter().flat_map(|sample| sample.to_le_bytes()).collect();
+            self.explain(self.spool.write(octets))?;
         }
-        outcome(self.thread.take_if(|thread| thread.is_finished()))
+
+        self.trouble.set(self.spool.fault());
+        Ok(())
     }
 
     fn finish(self: Box<Self>) -> Result<()> {
-        let Self { frames, live, thread, .. } = *self;
-        drop(frames);
-
-        let started = Instant::now();
-        while live && started.elapsed() < LAST_WAIT && thread.as_ref().is_some_and(|thread| !thread.is_finished()) {
-            std::thread::sleep(Duration::from_millis(10));
-        }
-        outcome(thread.filter(|thread| !live || thread.is_finished()))
+        let outcome = self.spool.close(!self.live);
+        if self.live { Ok(()) } else { self.explain(outcome) }
     }
 }

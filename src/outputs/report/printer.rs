@@ -18,6 +18,7 @@ use super::{
 use crate::{
     graphs,
     lock::lock,
+    outputs::trouble::Trouble,
     settings::{Destination, OutputSettings, SystemSettings},
     terminal::{self, Stream},
 };
@@ -45,6 +46,7 @@ pub struct Printer {
     summary: Summary,
     bar: Option<ProgressBar>,
     display: Arc<Mutex<Display>>,
+    readers: [(Stream, Trouble); 2],
 }
 
 impl Printer {
@@ -76,6 +78,7 @@ impl Printer {
             summary: Summary::default(),
             bar,
             display: watch_inputs(context, health.clone()),
+            readers: Stream::BOTH.map(|stream| (stream, Trouble::new(health, stream.name()))),
         })
     }
 
@@ -104,6 +107,10 @@ impl Printer {
 
         if let Some(status) = &lock(&self.display).status {
             status.hear(events, self.log.open_calls());
+        }
+
+        for (stream, trouble) in &mut self.readers {
+            trouble.set(stream.fault());
         }
 
         if self.json {
@@ -138,6 +145,7 @@ impl Printer {
         }
 
         self.stream.write_lines(&lines)?;
+        terminal::flush()?;
         Ok(std::mem::take(&mut self.summary))
     }
 }

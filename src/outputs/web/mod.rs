@@ -6,6 +6,7 @@ mod archive;
 mod archive_routes;
 mod blocks;
 mod board;
+mod connections;
 mod directory;
 mod files;
 mod gatherer;
@@ -34,6 +35,7 @@ use archive::Archive;
 use axum::{Router, extract::ws::Message};
 use blocks::Diagram;
 use board::Board;
+use connections::Doorman;
 pub use files::EDITOR_PAGE;
 use guard::Guard;
 pub use guard::{is_loopback, is_same_token};
@@ -209,7 +211,7 @@ pub fn serve(listener: TcpListener, router: Router) -> Result<()> {
     let runtime =
         tokio::runtime::Builder::new_current_thread().max_blocking_threads(MOST_READERS).enable_all().build()?;
 
-    let server = async { axum::serve(tokio::net::TcpListener::from_std(listener)?, router).await };
+    let server = async { axum::serve(Doorman::new(tokio::net::TcpListener::from_std(listener)?), router).await };
     std::thread::spawn(move || {
         if let Err(error) = runtime.block_on(server) {
             tracing::warn!("the dashboard has stopped: {error}");

@@ -38,10 +38,13 @@ fn failures_are_reported() {
 }
 
 #[test]
-fn a_slow_command_holds_up_neither_reception_nor_the_end() {
+fn a_slow_command_holds_up_neither_reception_nor_the_end_and_is_killed_with_its_children() {
     let desk = desk_with_a_call();
-    write_script(&desk, "hook", "exec > /dev/null 2>&1; : > started; while test -e call.cf32; do sleep 1; done");
-    let run = desk.run("decode call.cf32 --json --exec ./hook --feed-wait 1");
-    assert!(run.calls().len() == 1 && run.stderr.contains("./hook: 1; the next run"), "{}", run.stderr);
+    write_script(&desk, "hook", "sleep 100000 & : > started; wait");
+    let child = desk.command("decode call.cf32 --json --exec ./hook --feed-wait 100000").spawn().unwrap();
     wait_for("the command to start", || desk.path("started").exists());
+
+    // This reads standard error to its end, and `sleep` holds that open while it lives.
+    let run = crate::harness::interrupt(child, "TERM");
+    assert!(run.calls().len() == 1 && run.stderr.contains("./hook: 1; the next run"), "{}", run.stderr);
 }
