@@ -3,7 +3,7 @@
 use futuresdr::runtime::dev::prelude::*;
 use p25flow_core::{
     calls,
-    stream::{Event, Heard, Signal, Stage, Time},
+    stream::{Event, Heard, Stage, Time},
 };
 
 use crate::{
@@ -50,8 +50,7 @@ impl Timeline {
         let (own, shared) = *self.origin.get_or_insert((event.time, self.reached));
         event.time = event.time + shared - own;
 
-        // The last tick of a carrier has no signal, and a time that is yet to come.
-        let is_progress = matches!(event.heard, Heard::Tick(signal) if signal != Signal::default());
+        let is_progress = matches!(event.heard, Heard::Tick(signal) if !signal.is_closed());
         if is_progress {
             self.reached = self.reached.max(event.time);
         }

@@ -292,7 +292,7 @@ impl Stage for CallTracker {
                     self.channels.extract_if(event.channel().carrier(), idle).for_each(drop);
 
                     // A voted call is no carrier, so only its last tick is news.
-                    if event.vote.is_none() || signal == Signal::default() {
+                    if event.vote.is_none() || signal.is_closed() {
                         output.push(*event);
                     }
                 }

@@ -6,7 +6,7 @@ use super::{
     grant_check::GrantCheck,
     tunings::{Role, Tuning},
 };
-use crate::stream::{Boundary, Event, Heard, Time};
+use crate::stream::{Boundary, Event, Heard, Signal, Time};
 
 /// A carrier is kept this long after its last voice or hang time: beyond the end of its calls.
 const LINGER: Time = Time::from_millis(3600);
@@ -56,6 +56,6 @@ impl Ungranted {
 
 /// No more ticks will come on a carrier that stopped at `now`, so this one stands for all of them.
 pub(super) fn last_tick(system: u8, frequency: u64, now: Time) -> Event {
-    let tick = Event::new(now + LINGER * 2, None, Heard::default());
+    let tick = Event::new(now + LINGER * 2, None, Heard::Tick(Signal::closed()));
     Event { system, frequency: Some(frequency), ..tick }
 }

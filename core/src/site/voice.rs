@@ -9,6 +9,7 @@ use super::{
     carriers::Carriers,
     ownership::{Owner, Ownership},
     tunings::{LINGER, Tuning},
+    ungranted::last_tick,
 };
 use crate::stream::{Boundary, Call, Event, Heard, MissCause, Time};
 
@@ -160,8 +161,7 @@ impl Voice {
             ownership.finish(&Owner { site: around.site, needs_no_grant: &needs_no_grant }, output);
         }
 
-        // No more ticks will come, so this one stands for all of them.
-        output.push(self.event(now + LINGER * 2, frequency, None, Heard::Tick(Default::default())));
+        output.push(last_tick(self.system, frequency, now));
     }
 
     pub(super) fn add_needs(&self, site: &Site, carriers: &Carriers, needs: &mut Needs) {

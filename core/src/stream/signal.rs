@@ -90,6 +90,16 @@ pub struct Signal {
 }
 
 impl Signal {
+    /// What the last tick of a carrier holds. That tick stands for all that will not come, so its time runs ahead.
+    pub fn closed() -> Self {
+        Self::default()
+    }
+
+    /// Whether this is [`closed`](Self::closed).
+    pub fn is_closed(&self) -> bool {
+        *self == Self::closed()
+    }
+
     /// Quality from 0 (no signal) to 100: four points a decibel of [`snr_db`](Self::snr_db) up to 20 dB, and two a
     /// decibel from there to 30 dB. Voice becomes usable near 25.
     pub fn quality(&self) -> u8 {

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use p25flow_blocks::recorder::Catalogue;
-use p25flow_core::stream::{ChannelId, Event, Heard, Signal, Speech, Time};
+use p25flow_core::stream::{ChannelId, Event, Heard, Speech, Time};
 
 /// A call keeps the floor through a pause this long, so that a reply is not lost to another call.
 const HOLD: Time = Time::from_millis(1500);
@@ -29,7 +29,7 @@ impl Floor {
     pub fn hear(&mut self, event: &Event) -> Option<Speech> {
         let channel = event.channel();
         match &event.heard {
-            Heard::Tick(signal) if *signal != Signal::default() => self.now = self.now.max(event.time),
+            Heard::Tick(signal) if !signal.is_closed() => self.now = self.now.max(event.time),
             Heard::CallActive(call) => {
                 self.catalogues.iter_mut().for_each(Catalogue::refresh);
                 let entry =

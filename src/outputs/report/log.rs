@@ -51,7 +51,7 @@ impl Log {
         let event = entry.event;
         self.glossary.hear(event);
         // A tick that only ends a call or a carrier may run ahead of the input.
-        if event.heard != Heard::default() {
+        if !matches!(event.heard, Heard::Tick(signal) if signal.is_closed()) {
             self.timeline.reach(event.time);
         }
         let begins_call = self.open_calls.hear(event);

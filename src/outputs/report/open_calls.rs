@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use p25flow_core::stream::{ChannelId, Event, Heard, Signal, Time};
+use p25flow_core::stream::{ChannelId, Event, Heard, Time};
 
 /// When each began, and its number if it is voted on, by its channel.
 #[derive(Default)]
@@ -16,7 +16,7 @@ impl OpenCalls {
             Heard::Call(_) => _ = self.0.remove(&event.channel()),
             // A call that the recorder turned down late has no end of its own, so it goes with its vote or carrier.
             Heard::Tick(_) if event.vote.is_some() => self.0.retain(|_, (_, vote)| *vote != event.vote),
-            Heard::Tick(signal) if *signal == Signal::default() => {
+            Heard::Tick(signal) if signal.is_closed() => {
                 self.0.retain(|channel, _| !event.channel().carrier().contains(channel));
             }
             _ => {}

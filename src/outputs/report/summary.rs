@@ -50,7 +50,7 @@ impl Summary {
         self.missed.count(event);
         match &event.heard {
             // A tick with nothing in it only marks that a carrier has been closed.
-            Heard::Tick(signal) if *signal != Signal::default() => return self.count_tick(event, signal),
+            Heard::Tick(signal) if !signal.is_closed() => return self.count_tick(event, signal),
             Heard::Nac(nac) => *self.nacs.entry(*nac).or_default() += 1,
             Heard::Identity(identity, _) => self.identity = Some(*identity),
             Heard::Message { .. } | Heard::Packet(_) => self.messages += 1,

@@ -166,7 +166,7 @@ impl Board {
             Heard::Tick(_) if event.vote.is_some() => self.calls.retain(|_, open| open.event.vote != event.vote),
             _ if event.vote.is_some() => {}
             // The carrier has been closed. A call that the recorder turned down late has had no end of its own.
-            Heard::Tick(signal) if signal == Signal::default() => {
+            Heard::Tick(signal) if signal.is_closed() => {
                 self.carriers.remove(&key);
                 self.calls.retain(|channel, _| !event.channel().carrier().contains(channel));
             }

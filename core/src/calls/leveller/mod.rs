@@ -7,7 +7,7 @@ mod turn;
 use std::collections::BTreeMap;
 
 use self::turn::Turn;
-use crate::stream::{ChannelId, Event, Heard, Signal, Stage, Time};
+use crate::stream::{ChannelId, Event, Heard, Stage, Time};
 
 /// Voice comes 180 ms at a time. When none has come for this long, what is held waits no longer.
 const STALL: Time = Time::from_millis(250);
@@ -87,8 +87,7 @@ impl Stage for Leveller {
                         turn.release_all(output);
                     }
                 }
-                // The last tick of a carrier has no signal, and a time that is yet to come.
-                Heard::Tick(signal) if *signal == Signal::default() => self.close_carrier(event.channel(), output),
+                Heard::Tick(signal) if signal.is_closed() => self.close_carrier(event.channel(), output),
                 Heard::Tick(_) => self.advance(event.time, output),
                 _ => {}
             }

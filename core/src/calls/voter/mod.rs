@@ -77,8 +77,7 @@ impl Voter {
     }
 
     fn take_tick(&mut self, tick: &Event, signal: Signal) {
-        // The last tick of a carrier has no signal, and a time that is yet to come.
-        if signal == Signal::default() {
+        if signal.is_closed() {
             self.clock.forget(tick.channel());
         } else {
             self.clock.hear(tick);

@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     messages::VoiceUser,
-    stream::{Boundary, ChannelId, Event, Heard, Privacy, Time, Transmission, VoiceFrame},
+    stream::{Boundary, ChannelId, Event, Heard, Privacy, Signal, Time, Transmission, VoiceFrame},
 };
 
 /// How long a frame waits for its other copies.
@@ -146,7 +146,7 @@ impl Vote {
 
         self.send(Heard::Boundary(Boundary::Release), output);
         self.time += FAR_AHEAD;
-        self.send(Heard::default(), output);
+        self.send(Heard::Tick(Signal::closed()), output);
 
         self.time = 0;
         self.channel = None;
