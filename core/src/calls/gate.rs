@@ -1,5 +1,6 @@
 //! Deciding whether each voice frame is clear, before any of it can become sound.
 
+use super::edges::{SILENCE, TICK_LEAD};
 use crate::{
     messages::{Message, VoiceUser},
     stream::{Event, Heard, Privacy, SignallingKind, Time, VoiceFrame},
@@ -7,14 +8,10 @@ use crate::{
 
 /// A shorter gap between frames is only the uneven timing of Phase 2 bursts.
 const SHORTEST_GAP: Time = Time::from_millis(38);
-/// A longer gap is no longer within one call.
-const LONGEST_GAP: Time = Time::from_millis(3000);
 /// Voice that stops for this long may resume from another talker, whose start was missed.
 const TRUST_AFTER_VOICE: Time = Time::from_millis(150);
 /// The same for the wait between a header or push-to-talk and its voice.
 const TRUST_AFTER_HEADER: Time = Time::from_millis(300);
-/// Ticks run ahead of the frames still being received.
-const TICK_LEAD: Time = Time::from_millis(700);
 const MOST_HELD: usize = 256;
 
 /// Labels the voice of one logical channel, holding it while its state is unknown, and fills gaps with lost frames.
@@ -61,7 +58,7 @@ impl Gate {
 
     /// Whether it has nothing left to remember at time `now`.
     pub(super) fn is_idle(&self, now: Time) -> bool {
-        self.held.is_empty() && now > self.trusted_until + LONGEST_GAP + TICK_LEAD
+        self.held.is_empty() && now > self.trusted_until + SILENCE + TICK_LEAD
     }
 
     fn expire(&mut self, now: Time, output: &mut Vec<Event>) {
@@ -151,7 +148,7 @@ impl Gate {
 
     fn take_voice(&mut self, event: &Event, frame: &VoiceFrame, output: &mut Vec<Event>) {
         self.expire(event.time, output);
-        let due = self.due.filter(|&due| (SHORTEST_GAP..LONGEST_GAP).contains(&(event.time - due)));
+        let due = self.due.filter(|&due| (SHORTEST_GAP..SILENCE).contains(&(event.time - due)));
         if let Some(due) = due {
             if !self.fresh && self.held.is_empty() {
                 self.privacy = Privacy::Unknown;

@@ -2,6 +2,7 @@
 //!
 //! The stages keep each logical channel apart, so one of each serves a whole site.
 
+pub(crate) mod edges;
 mod gate;
 mod leveller;
 mod speaker;

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::edges::{Edge, Edges, PAUSE, SILENCE, TICK_LEAD};
 use crate::{
     messages::{AliasAssembler, Message, VoiceUser},
     stream::{
@@ -10,16 +11,12 @@ use crate::{
     },
 };
 
-/// A call ends after this long without voice.
-const SILENCE: Time = Time::from_millis(3000);
-/// Ticks run ahead of the frames still being received.
-const TICK_LEAD: Time = Time::from_millis(400);
 /// Events held while the voice channel has yet to name its talkgroup: about a second of voice.
 const MOST_UNNAMED: usize = 64;
 /// A carrier stuck on air starts a new call each hour.
 const MOST_FRAMES: u32 = 180_000;
-/// Frames further apart than this are in different transmissions; the vocoder fills shorter gaps within one.
-const PAUSE: Time = Time::from_millis(100);
+/// Ticks up to this long after a frame still tell of its signal.
+const SIGNAL_LAG: Time = Time::from_millis(200);
 
 /// By system and supergroup.
 type Patches = BTreeMap<(u8, u32), List<u16, 32>>;
@@ -37,8 +34,7 @@ pub struct CallTracker {
 struct Channel {
     id: ChannelId,
     system: u8,
-    /// What the voice channel has said of the transmission in progress or about to start.
-    user: Option<VoiceUser>,
+    edges: Edges,
     /// The latest grant, until a transmission has used it.
     grant: Option<(Time, VoiceUser)>,
     unnamed: Vec<Event>,
@@ -56,7 +52,7 @@ impl Channel {
         Self {
             id: event.channel(),
             system: event.system,
-            user: None,
+            edges: Edges::default(),
             grant: None,
             unnamed: Vec::new(),
             aliases: AliasAssembler::default(),
@@ -70,29 +66,31 @@ impl Channel {
 
     fn take(&mut self, event: &Event, patches: &Patches, output: &mut Vec<Event>) {
         self.latest = self.latest.max(event.time);
+        if let Some(edge) = self.edges.find(event) {
+            self.end_transmission(patches, output);
+            if edge == Edge::Boundary(Boundary::Release) {
+                self.end_call(output);
+            }
+        }
+        if self.edges.pass(event) {
+            self.flush(patches, output);
+            self.describe(self.edges.user(), patches, output);
+        }
+
         match &event.heard {
             Heard::Voice(_) => {
-                if !self.talking && self.user.is_none() && self.unnamed.len() < MOST_UNNAMED {
+                if !self.talking && self.edges.user().is_none() && self.unnamed.len() < MOST_UNNAMED {
                     return self.unnamed.push(*event);
                 }
                 self.flush(patches, output);
                 return self.take_voice(*event, patches, output);
             }
-            Heard::Message { message, certain: true, .. } => self.take_message(message, patches, output),
-            Heard::Grant(user) if event.vote.is_some() => self.take_user(*user, patches, output),
+            Heard::Message { message, certain: true, .. } => self.take_alias(message),
             Heard::Transmission(told) if event.vote.is_some() => {
                 self.transmission.iter_mut().for_each(|transmission| transmission.alias = told.alias);
             }
-            Heard::Grant(grant) => {
-                let source =
-                    grant.source.or(self.grant.and_then(|(_, old)| old.source.filter(|_| old.target == grant.target)));
-                self.grant = Some((event.time, VoiceUser { source, ..*grant }));
-            }
-            Heard::Boundary(boundary) => {
-                self.end_transmission(patches, output);
-                if *boundary == Boundary::Release {
-                    self.end_call(output);
-                }
+            Heard::Grant(grant) if event.vote.is_none() => {
+                self.grant = Some((event.time, grant.updating(self.grant.map(|(_, earlier)| earlier))));
             }
             _ => {}
         }
@@ -103,25 +101,12 @@ impl Channel {
         }
     }
 
-    fn take_message(&mut self, message: &Message, patches: &Patches, output: &mut Vec<Event>) {
-        if let Some(user) = message.voice_user().filter(|user| user.target != 0) {
-            self.take_user(user, patches, output);
-        }
+    fn take_alias(&mut self, message: &Message) {
         if let (Some(alias), Some(transmission)) = (self.aliases.push(message), &mut self.transmission)
             && self.aliases.may_name(transmission.source)
         {
             transmission.alias = Some(alias);
         }
-    }
-
-    fn take_user(&mut self, user: VoiceUser, patches: &Patches, output: &mut Vec<Event>) {
-        if self.user.is_some_and(|old| old.is_other_than(user)) {
-            self.end_transmission(patches, output);
-        }
-        self.user = Some(user.filled_from(self.user));
-
-        self.flush(patches, output);
-        self.describe(patches, output);
     }
 
     fn flush(&mut self, patches: &Patches, output: &mut Vec<Event>) {
@@ -136,7 +121,8 @@ impl Channel {
             let other_state =
                 frame.privacy != Privacy::Unknown && call.encrypted != (frame.privacy == Privacy::Encrypted);
             let other_target = self
-                .user
+                .edges
+                .user()
                 .zip(call.talkgroup)
                 .is_some_and(|(user, old)| (user.target, user.unit_to_unit) != (old, call.unit_to_unit));
             self.talking &= event.time < call.end + PAUSE;
@@ -167,16 +153,16 @@ impl Channel {
             self.call.get_or_insert(Call { start, encrypted: frame.privacy == Privacy::Encrypted, ..Call::default() });
         self.transmission = Some(Transmission { start, offset: call.frames, ..Transmission::default() });
         self.talking = true;
-        if !self.describe(patches, output) && is_new {
+        if !self.describe(self.edges.user(), patches, output) && is_new {
             output.extend(self.call.map(|call| self.id.event(start, Heard::CallActive(call))));
         }
     }
 
     /// Brings what is known of the talker into the open call. Returns whether that was news.
-    fn describe(&mut self, patches: &Patches, output: &mut Vec<Event>) -> bool {
+    fn describe(&mut self, user: Option<VoiceUser>, patches: &Patches, output: &mut Vec<Event>) -> bool {
         let (Some(call), Some(transmission)) = (&mut self.call, &mut self.transmission) else { return false };
         let before = *call;
-        if let Some(user) = self.user.filter(|_| self.talking) {
+        if let Some(user) = user.filter(|_| self.talking) {
             transmission.source = user.source.or(transmission.source);
             transmission.emergency |= user.options.is_some_and(|options| options.emergency());
             (call.talkgroup, call.unit_to_unit) = (call.talkgroup.or(Some(user.target)), user.unit_to_unit);
@@ -199,27 +185,15 @@ impl Channel {
         self.flush(patches, output);
         if self.talking {
             // Only now is it certain what the voice channel has left unsaid.
-            let heard = self.user;
+            let heard = self.edges.user();
             let start = self.transmission.map_or(Time(0), |transmission| transmission.start);
             let target = heard.map(|user| user.target).or(self.call.and_then(|call| call.talkgroup));
-            let grant = self
-                .grant
-                .take()
-                .filter(|(time, grant)| *time + SILENCE > start && target.is_none_or(|target| target == grant.target));
-            if let Some((_, grant)) = grant {
-                let heard = heard.unwrap_or(grant);
-                if let Some(transmission) = &mut self.transmission {
-                    transmission.emergency |= grant.options.is_some_and(|options| options.emergency());
-                }
-                self.user = Some(VoiceUser {
-                    source: heard.source.or(grant.source),
-                    options: heard.options.or(grant.options),
-                    ..heard
-                });
-            }
-            self.describe(patches, output);
+
+            let grant = self.grant.take().filter(|(time, _)| *time + SILENCE > start).map(|(_, grant)| grant);
+            let grant = grant.filter(|grant| target.is_none_or(|target| target == grant.target));
+            self.describe(heard.map(|heard| heard.granted(grant)).or(grant), patches, output);
         }
-        (self.talking, self.user) = (false, None);
+        (self.talking, self.edges) = (false, Edges::default());
     }
 
     fn report_transmission(&mut self, output: &mut Vec<Event>) {
@@ -249,7 +223,8 @@ impl Channel {
         if let Some(call) = &mut self.call {
             if now > call.end + SILENCE + TICK_LEAD {
                 self.close(patches, output);
-            } else if signal.modulation.is_some() && (self.talking && now < call.end + PAUSE * 2 || self.ticks == 0.0) {
+            } else if signal.modulation.is_some() && (self.talking && now < call.end + SIGNAL_LAG || self.ticks == 0.0)
+            {
                 self.ticks += 1.0;
                 let mean = |old: f32, new: f32| old + (new - old) / self.ticks;
                 let (old, modulation) = (
@@ -304,7 +279,7 @@ impl Stage for CallTracker {
                     self.patches.insert((event.system, supergroup.into()), members);
                     self.patches.retain(|_, members| !members.is_empty());
                     output.push(*event);
-                    self.channels.values_mut().for_each(|channel| _ = channel.describe(&self.patches, output));
+                    self.channels.values_mut().for_each(|channel| _ = channel.describe(None, &self.patches, output));
                 }
                 Heard::Radio { .. } | Heard::Missed { .. } => output.push(*event),
                 _ => self.channels.entry(event.channel()).or_insert_with(|| Channel::new(event)).take(

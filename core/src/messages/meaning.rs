@@ -34,6 +34,19 @@ impl VoiceUser {
         let other = other.unwrap_or_default();
         Self { source: self.source.or(other.source), options: self.options.or(other.options), ..self }
     }
+
+    /// This, with what it leaves unsaid taken from a `grant` to the same target. Either may declare an emergency.
+    pub(crate) fn granted(self, grant: Option<Self>) -> Self {
+        let grant = grant.filter(|grant| grant.target == self.target);
+        let emergency = grant.and_then(|grant| grant.options).filter(|options| options.emergency());
+        Self { options: emergency.or(self.options), ..self }.filled_from(grant)
+    }
+
+    /// This grant, with the talker of an `earlier` one that it repeats. An update names none.
+    pub(crate) fn updating(self, earlier: Option<Self>) -> Self {
+        let earlier = earlier.filter(|earlier| earlier.target == self.target).unwrap_or(self);
+        Self { source: self.source.or(earlier.source), ..self }
+    }
 }
 
 /// `unit`, unless it stands for nobody, the system or everybody.

@@ -35,7 +35,7 @@ impl Lease {
 
     /// Whether `turn` is by the talkgroup or unit that has this lease, as far as it says.
     fn covers(&self, turn: &Turn, site: &Site) -> bool {
-        let is_holder = match turn.target {
+        let is_holder = match turn.target() {
             Some(named) => {
                 named == self.target || is_under(site, self.target, named) || is_under(site, named, self.target)
             }
@@ -83,7 +83,7 @@ impl Leases {
             for lease in self.0.iter_mut().filter(|lease| lease.is_answered_by(turn, slot)) {
                 lease.is_used = true;
             }
-            if let Some(target) = turn.target {
+            if let Some(target) = turn.target() {
                 self.grant(target, slot, turn.start);
             }
         }

@@ -134,7 +134,7 @@ impl Ownership {
 
     fn is_ours(&self, lane: usize, index: usize, owner: &Owner) -> bool {
         let turn = &self.lanes[lane].turns[index];
-        if turn.is_ours || (owner.needs_no_grant)(turn.target) {
+        if turn.is_ours || (owner.needs_no_grant)(turn.target()) {
             return true;
         }
         if turn.awaits_name() {
@@ -142,7 +142,7 @@ impl Ownership {
         }
 
         // Nameless voice that follows a stranger's is taken for more of the same.
-        let may_be_leased = turn.target.is_some() || index == 0;
+        let may_be_leased = turn.target().is_some() || index == 0;
         may_be_leased && self.leases.cover(turn, owner.site)
             || self.leases.are_answered_by(turn, SLOTS[lane])
             || self.shares_a_transmitter(lane, turn)

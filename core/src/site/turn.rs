@@ -1,11 +1,12 @@
 //! One talker's turn on a logical channel, held until it is known whose it is.
 
-use crate::stream::{Boundary, Event, Heard, Time};
+use crate::{
+    calls::edges::{Edge, Edges, TICK_LEAD},
+    stream::{Boundary, Event, Heard, Time},
+};
 
 /// Events further apart than this may come from different transmitters.
-const PAUSE: Time = Time::from_millis(500);
-/// Ticks run ahead of the frames still being received.
-const TICK_LEAD: Time = Time::from_millis(400);
+const OFF_AIR: Time = Time::from_millis(500);
 /// Link control that comes this soon corrects the header, which has no room for a called unit.
 const OPENING: Time = Time::from_millis(500);
 /// Voice frames within which a readable transmission names its talkgroup.
@@ -16,11 +17,10 @@ pub(super) struct Turn {
     pub(super) start: Time,
     pub(super) last: Time,
     pub(super) last_voice: Option<Time>,
-    /// The talkgroup or unit that it names.
-    pub(super) target: Option<u32>,
     pub(super) is_ours: bool,
     pub(super) is_over: bool,
     pub(super) held: Vec<Event>,
+    edges: Edges,
     frames: u32,
 }
 
@@ -30,32 +30,39 @@ impl Turn {
             start,
             last: start,
             last_voice: None,
-            target: None,
             is_ours: false,
             is_over: false,
             held: Vec::new(),
+            edges: Edges::default(),
             frames: 0,
         }
     }
 
+    /// The talkgroup or unit that it names.
+    pub(super) fn target(&self) -> Option<u32> {
+        self.edges.user().map(|user| user.target)
+    }
+
     /// Whether `event` can begin a turn. Anything else is the tail of the turn before.
     pub(super) fn begins_with(event: &Event) -> bool {
-        matches!(event.heard, Heard::Voice(_) | Heard::Boundary(Boundary::Start)) || named_target(event).is_some()
+        matches!(event.heard, Heard::Voice(_) | Heard::Boundary(Boundary::Start)) || names_a_target(event)
     }
 
     pub(super) fn goes_on_with(&self, event: &Event) -> bool {
-        let is_start = matches!(event.heard, Heard::Boundary(Boundary::Start));
-        if self.is_over || is_start || event.time > self.last + PAUSE {
+        if self.is_over || event.time > self.last + OFF_AIR {
             return false;
         }
 
-        let may_be_named = !self.is_ours && (self.target.is_none() || event.time < self.start + OPENING);
-        may_be_named || named_target(event).is_none_or(|named| self.target == Some(named))
+        match self.edges.find(event) {
+            Some(Edge::Boundary(boundary)) => boundary != Boundary::Start,
+            Some(Edge::OtherTalker) => !self.is_ours && event.time < self.start + OPENING,
+            // A turn that was taken for the site's while nameless is judged again by its name.
+            None => !(self.is_ours && self.target().is_none() && names_a_target(event)),
+        }
     }
 
     pub(super) fn add(&mut self, event: &Event) {
         self.last = self.last.max(event.time);
-        self.target = named_target(event).or(self.target);
         self.held.push(*event);
 
         match event.heard {
@@ -64,22 +71,21 @@ impl Turn {
                 self.last_voice = Some(event.time);
             }
             Heard::Boundary(Boundary::End | Boundary::Release) => self.is_over = true,
-            _ => {}
+            _ => _ = self.edges.pass(event),
         }
     }
 
     /// Takes a tick at `now`.
     pub(super) fn advance(&mut self, now: Time) {
-        self.is_over |= now > self.last + PAUSE + TICK_LEAD;
+        self.is_over |= now > self.last + OFF_AIR + TICK_LEAD;
     }
 
     /// Whether it names nobody, but may yet.
     pub(super) fn awaits_name(&self) -> bool {
-        self.target.is_none() && !self.is_over && self.frames < FRAMES_TO_NAME
+        self.target().is_none() && !self.is_over && self.frames < FRAMES_TO_NAME
     }
 }
 
-fn named_target(event: &Event) -> Option<u32> {
-    let Heard::Message { message, certain: true, .. } = &event.heard else { return None };
-    message.voice_user().map(|user| user.target).filter(|&target| target != 0)
+fn names_a_target(event: &Event) -> bool {
+    Edges::default().pass(event)
 }

@@ -7,17 +7,16 @@ use super::{
     reception::Reception,
 };
 use crate::{
-    calls::gate::Gate,
+    calls::{
+        edges::{Edge, Edges, PAUSE, SILENCE, TICK_LEAD},
+        gate::Gate,
+    },
     messages::{AliasAssembler, Message, VoiceUser},
     stream::{Boundary, Event, Heard, Signal, Time, VoiceFrame},
 };
 
 /// Voice that comes later than this after its header has lost its first frames.
 const AFTER_HEADER: Time = Time::from_millis(200);
-/// The same for a terminator and the last frames. The gate fills longer gaps within a transmission.
-const AFTER_VOICE: Time = Time::from_millis(150);
-/// No transmission resumes after this long, counted by ticks, which run ahead of frames.
-const LONGEST_HOLE: Time = Time::from_millis(3700);
 /// A channel that has carried nothing for this long is forgotten.
 const IDLE: Moment = millis(8000);
 
@@ -28,7 +27,7 @@ pub(super) struct Listener {
     gate: Gate,
     aliases: AliasAssembler,
     signal: Signal,
-    user: Option<VoiceUser>,
+    edges: Edges,
     /// The latest grant, until a transmission has used it.
     grant: Option<VoiceUser>,
     /// When a transmission was last announced.
@@ -48,7 +47,7 @@ impl Listener {
             gate: Gate::default(),
             aliases: AliasAssembler::default(),
             signal: Signal::default(),
-            user: None,
+            edges: Edges::default(),
             grant: None,
             header: None,
             voice_end: Time(0),
@@ -97,7 +96,7 @@ impl Listener {
         }
         let Some(reception) = self.open_reception(network) else { return };
         reception.signal = self.signal;
-        if now > self.voice_end + LONGEST_HOLE {
+        if now > self.voice_end + SILENCE + TICK_LEAD {
             self.end_transmission(network);
         }
     }
@@ -113,12 +112,26 @@ impl Listener {
         step(&mut self.gate, &mut labelled);
 
         for event in &labelled {
-            match &event.heard {
-                Heard::Voice(frame) => self.take_voice(event, frame, network),
-                Heard::Boundary(boundary) => self.take_boundary(event.time, *boundary, network),
-                Heard::Message { message, certain: true, .. } => self.take_message(message, network),
-                _ => {}
-            }
+            self.take(event, network);
+        }
+    }
+
+    fn take(&mut self, event: &Event, network: &mut Network) {
+        match self.edges.find(event) {
+            Some(Edge::Boundary(boundary)) => self.take_boundary(event.time, boundary, network),
+            Some(Edge::OtherTalker) => self.end_transmission(network),
+            None => {}
+        }
+        if self.edges.pass(event)
+            && let Some(reception) = self.open_reception(network)
+        {
+            reception.heard = self.edges.user();
+        }
+
+        match &event.heard {
+            Heard::Voice(frame) => self.take_voice(event, frame, network),
+            Heard::Message { message, certain: true, .. } => self.take_alias(message, network),
+            _ => {}
         }
     }
 
@@ -127,9 +140,7 @@ impl Listener {
     }
 
     fn take_grant(&mut self, grant: VoiceUser, network: &mut Network) {
-        // An update repeats a grant without its talker.
-        let earlier = self.grant.filter(|earlier| earlier.target == grant.target).unwrap_or(grant);
-        self.grant = Some(VoiceUser { source: grant.source.or(earlier.source), ..grant });
+        self.grant = Some(grant.updating(self.grant));
 
         if let Some(reception) = self.open_reception(network) {
             reception.grant = reception.grant.or(self.grant);
@@ -137,7 +148,7 @@ impl Listener {
     }
 
     fn take_voice(&mut self, event: &Event, frame: &VoiceFrame, network: &mut Network) {
-        let follows_on = event.time < self.voice_end + AFTER_VOICE;
+        let follows_on = event.time < self.voice_end + PAUSE;
         self.voice_end = event.time + Time::VOICE_FRAME;
 
         if let Some(reception) = self.open_reception(network) {
@@ -153,7 +164,7 @@ impl Listener {
         let hold = *self.hold.get_or_insert_with(|| network.begin_hold());
         let mut reception = Reception::new(network.new_id(), hold, event, frame.codec);
         reception.signal = self.signal;
-        reception.heard = self.user;
+        reception.heard = self.edges.user();
         reception.grant = self.grant;
         reception.has_start = self.header.take().is_some_and(|header| event.time < header + AFTER_HEADER);
         reception.push(frame, event.errors);
@@ -164,7 +175,7 @@ impl Listener {
 
     fn take_boundary(&mut self, time: Time, boundary: Boundary, network: &mut Network) {
         if let Some(reception) = self.open_reception(network) {
-            reception.has_end = boundary != Boundary::Start && time < self.voice_end + AFTER_VOICE;
+            reception.has_end = boundary != Boundary::Start && time < self.voice_end + PAUSE;
         }
         self.end_transmission(network);
 
@@ -174,18 +185,7 @@ impl Listener {
         }
     }
 
-    fn take_message(&mut self, message: &Message, network: &mut Network) {
-        if let Some(user) = message.voice_user().filter(|user| user.target != 0) {
-            if self.user.is_some_and(|old| old.is_other_than(user)) {
-                self.end_transmission(network);
-            }
-            self.user = Some(user.filled_from(self.user));
-
-            if let Some(reception) = self.open_reception(network) {
-                reception.heard = self.user;
-            }
-        }
-
+    fn take_alias(&mut self, message: &Message, network: &mut Network) {
         if let Some(alias) = self.aliases.push(message)
             && let Some(reception) = self.reception.and_then(|id| network.reception(id))
             && self.aliases.may_name(reception.heard.and_then(|user| user.source))
@@ -199,7 +199,7 @@ impl Listener {
             reception.is_open = false;
             self.grant = self.grant.filter(|&grant| Some(grant) != reception.grant);
         }
-        self.user = None;
+        self.edges = Edges::default();
     }
 
     fn release(&mut self, network: &mut Network) {

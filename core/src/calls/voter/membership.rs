@@ -3,12 +3,10 @@
 use std::collections::BTreeMap;
 
 use crate::{
+    calls::edges::SILENCE,
     messages::Message,
     stream::{Boundary, ChannelId, Event, Heard, SystemKind, Time},
 };
-
-/// A call ends after this long without voice.
-const SILENCE: Time = Time::from_millis(3000);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum NetworkId {

@@ -126,15 +126,7 @@ impl Reception {
 
     /// The talker, with what the voice channel left unsaid taken from the grant.
     pub(super) fn user(&self) -> Option<VoiceUser> {
-        let Some(heard) = self.heard else { return self.grant };
-        let grant = self.grant.filter(|grant| grant.target == heard.target).unwrap_or(heard);
-
-        let emergency = grant.options.filter(|options| options.emergency());
-        Some(VoiceUser {
-            source: heard.source.or(grant.source),
-            options: emergency.or(heard.options).or(grant.options),
-            ..heard
-        })
+        self.heard.map(|heard| heard.granted(self.grant)).or(self.grant)
     }
 
     /// The talkgroup or the called unit, and whether it is a unit.

@@ -8,14 +8,13 @@ use super::{
     turn::Turn,
 };
 use crate::{
+    calls::edges::SILENCE,
     messages::VoiceUser,
     stream::{Boundary, ChannelId, Event, Heard, Privacy, Signal, Time, Transmission, VoiceFrame},
 };
 
 /// How long a frame waits for its other copies.
 pub(super) const DELAY: Time = Time::from_millis(3000);
-/// A call ends after this long without voice.
-const SILENCE: Moment = millis(3000);
 /// Turns that overlap by more than this are two calls at once, and not an error in a site's delay.
 const MOST_OVERLAP: Moment = millis(500);
 /// A turn is kept this long after it is given, so that a late copy is not taken for a new call.
@@ -94,7 +93,7 @@ impl Vote {
         let last = self.turns.last().filter(|_| !self.has_ended)?;
         let pause = delays.time(turn, turn.places().start) - delays.time(last, last.places().end);
         let other_target = self.target().zip(turn.target()).is_some_and(|(ours, theirs)| ours != theirs);
-        if other_target || last.privacy() != turn.privacy() || pause > SILENCE {
+        if other_target || last.privacy() != turn.privacy() || pause > moment(SILENCE) {
             return None;
         }
 
@@ -139,7 +138,7 @@ impl Vote {
 
     /// Ends the call if its turns are over, and it `is_released` or nothing has followed them.
     pub(super) fn end_if_over(&mut self, now: Moment, is_released: bool, output: &mut Vec<Event>) {
-        let is_over = |turn: &Turn| turn.is_finished && (is_released || now > given_by(turn) + SILENCE);
+        let is_over = |turn: &Turn| turn.is_finished && (is_released || now > given_by(turn) + moment(SILENCE));
         if self.has_ended || !self.turns.iter().all(is_over) {
             return;
         }
