@@ -1,90 +1,151 @@
 //! Deciding whether each voice frame is clear, before any of it can become sound.
 
-use super::edges::{SILENCE, TICK_LEAD};
+use super::{
+    edges::{Edge, Edges, SILENCE, TICK_LEAD},
+    fades::{Fade, Fades, SHORTEST_GAP},
+};
 use crate::{
-    messages::{Message, VoiceUser},
+    messages::{Encryption, VoiceUser},
+    phase2::SLOW_LAG,
     stream::{Event, Heard, Privacy, SignallingKind, Time, VoiceFrame},
 };
 
-/// A shorter gap between frames is only the uneven timing of Phase 2 bursts.
-const SHORTEST_GAP: Time = Time::from_millis(38);
-/// Voice that stops for this long may resume from another talker, whose start was missed.
-const TRUST_AFTER_VOICE: Time = Time::from_millis(150);
-/// The same for the wait between a header or push-to-talk and its voice.
-const TRUST_AFTER_HEADER: Time = Time::from_millis(300);
+/// Voice follows its header or push-to-talk within this.
+const AFTER_HEADER: Time = Time::from_millis(300);
+/// The same for the frames that are sent with an encryption sync.
+const AFTER_SYNC: Time = Time::from_millis(80);
 const MOST_HELD: usize = 256;
 
-/// Labels the voice of one logical channel, holding it while its state is unknown, and fills gaps with lost frames.
+/// Labels the voice of one logical channel, holding it while its state is in doubt, and fills gaps with lost frames.
 ///
-/// The algorithm in a header, push-to-talk or encryption sync decides. It holds only while voice runs unbroken from
-/// one talker. If a transmission ends before any is heard, the service options in its own link control decide.
+/// A fade may hide a change of talker, so fades cut voice into stretches, and signalling speaks only for its own. The
+/// algorithm in a header, push-to-talk or encryption sync decides. In a stretch that has none, the service options do.
 #[derive(Debug, Default)]
 pub(super) struct Gate {
-    privacy: Privacy,
-    /// Whether signalling has set `privacy` since the last frame.
-    fresh: bool,
+    fades: Fades,
+    stretch: Stretch,
+    /// By the latest algorithm since a boundary, in whichever stretch.
+    algorithm: Privacy,
+    bridge: Bridge,
     /// The label of the last frame given out.
     given: Privacy,
-    trusted_until: Time,
-    user: Option<VoiceUser>,
     /// When the transmission's next frame is due.
     due: Option<Time>,
     held: Vec<Event>,
+}
+
+/// What has been heard since the last fade or boundary.
+#[derive(Debug, Default)]
+struct Stretch {
+    start: Time,
+    edges: Edges,
+    /// By its algorithm, or failing that its service options.
+    privacy: Privacy,
+    /// By its latest service options.
+    flag: Privacy,
+    /// Whether its frames pass without waiting for the next encryption sync.
+    is_sure: bool,
+}
+
+/// What lies between the last clear algorithm and now. Between two of those, an encrypted talker needs two deep fades
+/// to go unnoticed. So voice is held across one, and the second algorithm shows all of it to be clear.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+enum Bridge {
+    #[default]
+    None,
+    Unbroken,
+    InFade,
+    PastFade,
 }
 
 impl Gate {
     pub(super) fn take(&mut self, event: &Event, output: &mut Vec<Event>) {
         match &event.heard {
             Heard::Voice(frame) => return self.take_voice(event, frame, output),
-            Heard::Boundary(_) => self.reset(output),
-            Heard::Message { message, via, certain } => self.take_message(event.time, message, *via, *certain, output),
+            Heard::Boundary(_) => {
+                self.reach(event.time, output);
+                self.reset(output);
+                self.fades = Fades::after(event.time);
+            }
+            Heard::Message { message, via, certain } => {
+                self.reach(event.time, output);
+                match (message.encryption(), message.voice_user()) {
+                    (Some(encryption), _) => self.take_algorithm(event.time, encryption, *via, *certain, output),
+                    (None, Some(user)) if *certain => self.take_user(event, user, *via, output),
+                    _ => {}
+                }
+            }
+            Heard::Damaged(via) => self.take_damaged(event.time, *via, output),
             _ => {}
         }
+
         // Whatever follows held voice waits behind it, so that order is kept.
         if self.held.is_empty() { output.push(*event) } else { self.hold(*event, output) }
     }
 
     /// The time of the oldest frame held at time `now`.
     pub(super) fn advance(&mut self, now: Time, output: &mut Vec<Event>) -> Option<Time> {
-        self.expire(now - TICK_LEAD, output);
+        if self.fades.gap_before(now - TICK_LEAD) == Some(Fade::Deep) {
+            self.fade(Fade::Deep, now - TICK_LEAD, output);
+            self.settle(output);
+        }
         self.held.first().map(|oldest| oldest.time)
     }
 
     /// The transmission is over.
     pub(super) fn reset(&mut self, output: &mut Vec<Event>) {
-        self.doubt(output);
-        (self.user, self.due) = (None, None);
+        self.settle(output);
+        *self = Self { fades: self.fades, given: self.given, ..Self::default() };
     }
 
     /// Whether it has nothing left to remember at time `now`.
     pub(super) fn is_idle(&self, now: Time) -> bool {
-        self.held.is_empty() && now > self.trusted_until + SILENCE + TICK_LEAD
+        self.held.is_empty() && now > self.fades.heard_until() + SILENCE + TICK_LEAD
     }
 
-    fn expire(&mut self, now: Time, output: &mut Vec<Event>) {
-        if now > self.trusted_until {
-            self.doubt(output);
-            self.user = self.user.map(|user| VoiceUser { options: None, ..user });
+    /// Something has been heard at `time`, perhaps after a gap.
+    fn reach(&mut self, time: Time, output: &mut Vec<Event>) {
+        if let Some(fade) = self.fades.reach(time) {
+            self.fade(fade, time, output);
         }
     }
 
-    /// What comes next may be in another state, so what is held is settled by what is known now.
-    fn doubt(&mut self, output: &mut Vec<Event>) {
-        let options = self.user.and_then(|user| user.options);
-        self.release(
-            options.map_or(Privacy::Unknown, |o| if o.encrypted() { Privacy::Encrypted } else { Privacy::Clear }),
-            output,
-        );
-        self.privacy = Privacy::Unknown;
+    /// Ends the stretch. What is held waits on only if a later algorithm can speak for it.
+    fn fade(&mut self, fade: Fade, time: Time, output: &mut Vec<Event>) {
+        if self.verdict() != Privacy::Unknown {
+            self.settle(output);
+        }
+        self.stretch = Stretch { start: time, ..Stretch::default() };
+
+        match (fade, self.bridge) {
+            (Fade::Shallow, _) => {}
+            (Fade::Deep, Bridge::Unbroken | Bridge::InFade) => self.bridge = Bridge::InFade,
+            (Fade::Deep, Bridge::PastFade | Bridge::None) => {
+                self.settle(output);
+                self.bridge = Bridge::None;
+            }
+        }
     }
 
-    fn release(&mut self, privacy: Privacy, output: &mut Vec<Event>) {
+    /// The stretch is not all one talker's, so what it has said counts for none of the frames that are held.
+    fn contradict(&mut self, time: Time, output: &mut Vec<Event>) {
+        self.stretch.privacy = Privacy::Unknown;
+        self.fade(Fade::Deep, time, output);
+    }
+
+    /// The label of the frames that are held, if no more is heard. Only another algorithm undoes a cipher.
+    fn verdict(&self) -> Privacy {
+        if self.algorithm == Privacy::Encrypted { Privacy::Encrypted } else { self.stretch.privacy }
+    }
+
+    fn settle(&mut self, output: &mut Vec<Event>) {
         for event in std::mem::take(&mut self.held) {
-            self.give(event, privacy, output);
+            self.give(event, output);
         }
     }
 
-    fn give(&mut self, mut event: Event, privacy: Privacy, output: &mut Vec<Event>) {
+    fn give(&mut self, mut event: Event, output: &mut Vec<Event>) {
+        let privacy = self.verdict();
         if let Heard::Voice(frame) = &mut event.heard {
             // A gap between clear and encrypted voice was a pause, not a loss.
             if frame.is_lost() && ![self.given, privacy].contains(&Privacy::Unknown) && self.given != privacy {
@@ -98,78 +159,106 @@ impl Gate {
     fn hold(&mut self, event: Event, output: &mut Vec<Event>) {
         self.held.push(event);
         if self.held.len() >= MOST_HELD {
-            self.doubt(output);
+            self.settle(output);
         }
     }
 
-    fn take_message(
+    fn take_algorithm(
         &mut self,
         time: Time,
-        message: &Message,
+        encryption: Encryption,
         via: SignallingKind,
         certain: bool,
         output: &mut Vec<Event>,
     ) {
-        self.expire(time, output);
-        if let Some(encryption) = message.encryption() {
-            let privacy = if encryption.is_clear() { Privacy::Clear } else { Privacy::Encrypted };
-            if certain {
-                self.release(privacy, output);
-                (self.privacy, self.fresh) = (privacy, true);
-                let trust = if via == SignallingKind::EncryptionSync { TRUST_AFTER_VOICE } else { TRUST_AFTER_HEADER };
-                self.trusted_until = self.trusted_until.max(time + trust);
-            } else if privacy != self.privacy {
-                self.privacy = Privacy::Unknown;
+        let privacy = privacy_of(!encryption.is_clear());
+        if !certain {
+            if privacy != self.stretch.privacy {
+                (self.stretch.privacy, self.stretch.is_sure) = (Privacy::Unknown, false);
             }
-        } else if let Some(user) = message.voice_user().filter(|_| certain)
-            // Outside voice, such a message may describe the last transmission.
-            && (via == SignallingKind::LinkControl || time <= self.trusted_until)
-        {
-            self.take_user(user, output);
-            self.trusted_until = self.trusted_until.max(time + SHORTEST_GAP);
+            return;
         }
+
+        // Lost samples can join an encrypted unit's first frames to a clear one's sync, so that waits for a second.
+        let is_sync = via == SignallingKind::EncryptionSync;
+        let ends_a_cipher = is_sync && self.algorithm == Privacy::Encrypted && privacy == Privacy::Clear;
+        self.believe(privacy, output);
+        if ends_a_cipher {
+            (self.stretch.is_sure, self.bridge) = (false, Bridge::None);
+        }
+        self.fades = Fades::after(time + if is_sync { AFTER_SYNC } else { AFTER_HEADER });
     }
 
-    fn take_user(&mut self, user: VoiceUser, output: &mut Vec<Event>) {
-        let encrypted = |user: VoiceUser| user.options.map(|options| options.encrypted());
-        if self.user.is_some_and(|old| old.is_other_than(user)) {
-            self.reset(output);
+    fn believe(&mut self, privacy: Privacy, output: &mut Vec<Event>) {
+        self.algorithm = privacy;
+        (self.stretch.privacy, self.stretch.is_sure) = (privacy, true);
+        self.bridge = if privacy == Privacy::Clear { Bridge::Unbroken } else { Bridge::None };
+        self.settle(output);
+    }
+
+    fn take_user(&mut self, event: &Event, user: VoiceUser, via: SignallingKind, output: &mut Vec<Event>) {
+        // Outside voice, or in slow signalling soon after a fade, it may describe the last transmission.
+        let is_outside_voice = via != SignallingKind::LinkControl && self.fades.gap_before(event.time).is_some();
+        let may_lag = via == SignallingKind::Sacch && event.time < self.stretch.start + SLOW_LAG;
+        let flag = user.options.map_or(Privacy::Unknown, |options| privacy_of(options.encrypted()));
+        if is_outside_voice || may_lag && flag != Privacy::Encrypted {
+            return;
         }
+
         // A flag that disagrees with the algorithm raises doubt once; after that the algorithm is believed.
-        let expected = self
-            .user
-            .and_then(encrypted)
-            .or((self.privacy != Privacy::Unknown).then_some(self.privacy == Privacy::Encrypted));
-        if expected.zip(encrypted(user)).is_some_and(|(expected, flagged)| expected != flagged) {
-            self.doubt(output);
+        let expected = self.stretch.flag.or(self.stretch.privacy);
+        if self.stretch.edges.find(event) == Some(Edge::OtherTalker) || expected.differs_from(flag) {
+            self.contradict(event.time, output);
         }
-        self.user = Some(user);
+
+        self.stretch.edges.pass(event);
+        self.stretch.flag = flag.or(self.stretch.flag);
+        self.stretch.privacy = self.stretch.privacy.or(flag);
+        self.fades.hear_until(event.time);
+    }
+
+    fn take_damaged(&mut self, time: Time, via: SignallingKind, output: &mut Vec<Event>) {
+        match via {
+            // It may have been a push-to-talk.
+            SignallingKind::Facch => self.fade(Fade::Shallow, time, output),
+            // It may have told of a cipher.
+            SignallingKind::LinkControl | SignallingKind::EncryptionSync => {
+                self.stretch.is_sure &= self.algorithm == Privacy::Encrypted;
+            }
+            _ => {}
+        }
     }
 
     fn take_voice(&mut self, event: &Event, frame: &VoiceFrame, output: &mut Vec<Event>) {
-        self.expire(event.time, output);
-        let due = self.due.filter(|&due| (SHORTEST_GAP..SILENCE).contains(&(event.time - due)));
-        if let Some(due) = due {
-            if !self.fresh && self.held.is_empty() {
-                self.privacy = Privacy::Unknown;
-            }
+        self.reach(event.time, output);
+        let fade = self.fades.hear(event.time, frame);
+
+        // A frame from a voice file or a voter comes labelled.
+        if frame.privacy != Privacy::Unknown {
+            self.settle(output);
+            self.believe(frame.privacy, output);
+        } else if let Some(fade) = fade {
+            self.fade(fade, event.time, output);
+        } else if self.bridge == Bridge::InFade && self.fades.have_passed() {
+            self.bridge = Bridge::PastFade;
+        }
+
+        if let Some(due) = self.due.filter(|&due| (SHORTEST_GAP..SILENCE).contains(&(event.time - due))) {
             let missing = ((event.time - due).0 + Time::VOICE_FRAME.0 / 2) / Time::VOICE_FRAME.0;
+            let lost = Heard::Voice(VoiceFrame::lost(frame.codec));
             for index in 0..missing as usize {
-                self.label(
-                    event.channel().event(due + Time::VOICE_FRAME * index, Heard::Voice(VoiceFrame::lost(frame.codec))),
-                    output,
-                );
+                self.label(event.channel().event(due + Time::VOICE_FRAME * index, lost), output);
             }
         }
         self.label(*event, output);
-        let end = event.time + Time::VOICE_FRAME;
-        (self.due, self.trusted_until, self.fresh) = (Some(end), end + TRUST_AFTER_VOICE, false);
+        self.due = Some(event.time + Time::VOICE_FRAME);
     }
 
     fn label(&mut self, event: Event, output: &mut Vec<Event>) {
-        let Heard::Voice(frame) = &event.heard else { return };
-        // A frame from a voice file comes labelled.
-        self.privacy = if frame.privacy == Privacy::Unknown { self.privacy } else { frame.privacy };
-        if self.privacy == Privacy::Unknown { self.hold(event, output) } else { self.give(event, self.privacy, output) }
+        if self.stretch.is_sure { self.give(event, output) } else { self.hold(event, output) }
     }
+}
+
+fn privacy_of(is_encrypted: bool) -> Privacy {
+    if is_encrypted { Privacy::Encrypted } else { Privacy::Clear }
 }

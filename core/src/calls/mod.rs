@@ -3,6 +3,7 @@
 //! The stages keep each logical channel apart, so one of each serves a whole site.
 
 pub(crate) mod edges;
+mod fades;
 mod gate;
 mod leveller;
 mod speaker;

@@ -307,6 +307,7 @@ impl VoiceWord {
             payload: bits.to_be_bytes().into_iter().take(self.codec.payload_octets()).collect(),
             corrected: self.corrected,
             reliability: self.reliability(),
+            continuity: self.continuity,
             ..VoiceFrame::default()
         }
     }

@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     fec::golay::GolayDecoder,
-    stream::{Codeword, Phase, SoftDibit, Stage, Time, VoiceWord, Word},
+    stream::{Codeword, Continuity, Phase, SoftDibit, Stage, Time, VoiceWord, Word},
 };
 
 const LENGTH: usize = DataUnit::Ldu1.length();
@@ -80,6 +80,8 @@ impl Torn {
             let is_in_head = place.end <= gap.start.min(self.head.len());
             let is_in_tail = place.start >= gap.end.max(tail_start);
             if is_in_head || is_in_tail {
+                // The two ends may be of different transmissions, and the signalling that of either.
+                frame.continuity = Continuity::Spliced;
                 return true;
             }
 

@@ -6,7 +6,7 @@ use crate::{
 };
 
 /// Slow signalling comes every 360 ms, and may tell of a state that ended two such turns ago.
-const SLOW_LAG: Time = Time::from_millis(800);
+pub(crate) const SLOW_LAG: Time = Time::from_millis(800);
 /// A channel whose last voice is no older than this has not stopped talking.
 const STILL_TALKING: Time = Time::from_millis(200);
 /// The copies of an end of push-to-talk come within this of each other.

@@ -11,7 +11,7 @@ mod slot_deinterleaver;
 mod slot_finder;
 mod superframe;
 
-pub(crate) use call_state::{CallState, Verdict};
+pub(crate) use call_state::{CallState, SLOW_LAG, Verdict};
 pub use descrambler::Descrambler;
 pub use framer::Framer;
 pub(crate) use framer::{CYCLE_FRAMES, SILENCE};

@@ -2,17 +2,19 @@
 
 use super::{
     burst::{Burst, ESS_DATA, ESS_PARITY, VOICE_FRAMES},
-    superframe::{BURST_DIBITS, ISCH_DIBITS, Layout, SLOT_DIBITS, SLOT_TIME, is_slow, owner},
+    superframe::{BURST_DIBITS, ISCH_DIBITS, Layout, SLOT_DIBITS, SLOT_TIME, SLOTS, is_slow, owner},
 };
 use crate::stream::{
-    Codec, Codeword, Mark, Segment, SignallingField, SignallingWord, SoftBit, SoftDibit, Stage, Time, Timeslot,
-    VoiceWord, Word,
+    Codec, Codeword, Continuity, Mark, Segment, SignallingField, SignallingWord, SoftBit, SoftDibit, Stage, Time,
+    Timeslot, VoiceWord, Word,
 };
 
 /// Bursts in a voice cycle, and voice slots that a channel has in a superframe.
 const CYCLE: usize = 5;
 /// The most words kept from bursts whose ISCH was not heard, in case the carrier is only fading.
 const MOST_DOUBTFUL: usize = 48;
+/// A timeslot that is further than this off the beat of the one before comes after lost samples.
+const OFF_BEAT: Time = Time::from_millis(1);
 
 /// Turns Phase 2 timeslots into code words, each marked with its logical channel.
 #[derive(Debug, Default)]
@@ -20,6 +22,8 @@ pub struct SlotDeinterleaver {
     layout: Layout,
     channels: [Channel; 2],
     previous_match: f32,
+    /// The time and number of the latest timeslot, which outlast a break.
+    beat: Option<(Time, u8)>,
     /// In the alternating layout, the first of a pair of timeslots.
     first_half: Option<Segment>,
 }
@@ -30,6 +34,8 @@ struct Channel {
     /// The encryption sync data that came in each voice slot.
     ess: [[SoftBit; 24]; CYCLE],
     doubtful: Vec<Codeword>,
+    /// Whether samples have been lost since its last voice slot.
+    is_spliced: bool,
 }
 
 /// Where a transmission's voice cycle lies.
@@ -48,6 +54,10 @@ impl SlotDeinterleaver {
     }
 
     fn take_timeslot(&mut self, time: Time, slot: Timeslot, burst: &[SoftDibit], output: &mut Vec<Codeword>) {
+        if self.beat.replace((time, slot.number)).is_some_and(|beat| is_off_beat(beat, time, slot.number)) {
+            self.channels.iter_mut().for_each(|channel| channel.is_spliced = true);
+        }
+
         let on_air = slot.isch_match > 0.7 || slot.isch_match.min(self.previous_match) > 0.45;
         self.previous_match = slot.isch_match;
         let channel = &mut self.channels[usize::from(owner(slot.number))];
@@ -74,10 +84,19 @@ impl SlotDeinterleaver {
     }
 }
 
+/// Whether timeslot `number` cannot come at `time`, given the time and number of another.
+fn is_off_beat((then, other): (Time, u8), time: Time, number: u8) -> bool {
+    let superframe = (SLOT_TIME * usize::from(SLOTS)).0;
+    let expected = then + SLOT_TIME * usize::from(SLOTS + number - other);
+    let error = time.0.abs_diff(expected.0) % superframe;
+    error.min(superframe - error) > OFF_BEAT.0
+}
+
 impl Channel {
     fn cut(&mut self, time: Time, slot: Timeslot, burst: &[SoftDibit], on_air: bool, output: &mut Vec<Codeword>) {
         let mut give = |time, word| output.push(Codeword::new(time, Some(owner(slot.number)), word));
         let voice_slot = usize::from(slot.number / 2);
+        let is_spliced = !is_slow(slot.number) && std::mem::take(&mut self.is_spliced);
         let due = self.cycle.and_then(|cycle| match cycle.last_slot == voice_slot {
             true => Some(Burst::ShortVoice),
             false => cycle.confirmed.then_some(Burst::LongVoice),
@@ -104,7 +123,10 @@ impl Channel {
             self.cycle = Some(Cycle { last_slot: voice_slot, confirmed: true });
             let data = (1..CYCLE).flat_map(|later| self.ess[(voice_slot + later) % CYCLE]);
             let word = SignallingWord::new(SignallingField::Ess, data.chain(bits[ESS_PARITY].iter().copied()));
-            give(time, Word::Signalling(word));
+            // It would be taken to speak for the voice before the splice.
+            if !is_spliced {
+                give(time, Word::Signalling(word));
+            }
             self.ess = Default::default();
         } else {
             self.ess[voice_slot].copy_from_slice(&bits[ESS_DATA]);
@@ -114,8 +136,14 @@ impl Channel {
         let place = (voice_slot + CYCLE - 1 - cycle.last_slot) % CYCLE;
         let first =
             time + Time::from_millis((72 * voice_slot + 8 * place) as u64) - SLOT_TIME * usize::from(slot.number);
+        let continuity = match (is_spliced, on_air) {
+            (true, _) => Continuity::Spliced,
+            (false, true) => Continuity::Steady,
+            (false, false) => Continuity::Faded,
+        };
         for (index, frame) in VOICE_FRAMES.into_iter().take(if short { 2 } else { 4 }).enumerate() {
-            give(first + Time::VOICE_FRAME * index, Word::Voice(VoiceWord::deinterleave(Codec::Ambe, &bits[frame])));
+            let word = VoiceWord { continuity, ..VoiceWord::deinterleave(Codec::Ambe, &bits[frame]) };
+            give(first + Time::VOICE_FRAME * index, Word::Voice(word));
         }
     }
 }
@@ -131,7 +159,7 @@ impl Stage for SlotDeinterleaver {
                 Mark::Identity(identity, origin) => {
                     output.push(Codeword::new(segment.time, None, Word::Identity(identity, origin)));
                 }
-                Mark::Break => *self = Self::new(self.layout),
+                Mark::Break => *self = Self { beat: self.beat, ..Self::new(self.layout) },
                 Mark::Timeslot(slot) if segment.dibits.len() == SLOT_DIBITS => match self.layout {
                     Layout::Bursts => self.take_timeslot(segment.time, slot, &segment.dibits[ISCH_DIBITS..], output),
                     Layout::Alternating => self.take_half(segment, slot, output),

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{BitErrors, Codec, Identity, IdentityOrigin, List, Signal, SoftBit, SoftDibit, Time};
+use super::{BitErrors, Codec, Continuity, Identity, IdentityOrigin, List, Signal, SoftBit, SoftDibit, Time};
 use crate::phase1::DataUnit;
 
 /// One protected field of a frame. Each decoder fills in its part and passes on what is not its own.
@@ -94,6 +94,8 @@ pub struct VoiceWord {
     /// quarters of a nat. The frame has a [`Reliability`](super::Reliability) only if they all have one.
     #[serde(default)]
     pub margins: [Option<u8>; 7],
+    #[serde(default, skip_serializing_if = "Continuity::is_steady")]
+    pub(crate) continuity: Continuity,
 }
 
 /// The fields that a Reed-Solomon code protects.

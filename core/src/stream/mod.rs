@@ -37,6 +37,7 @@ pub(crate) use tape::Tape;
 pub(crate) use text::shown;
 pub use text::{Text, printable};
 pub use time::Time;
+pub(crate) use voice::Continuity;
 pub use voice::{Codec, Privacy, Reliability, Rendering, Speech, VoiceFrame};
 
 /// A list of at most `N` items that is `Copy`, as all that travels on a stream must be.

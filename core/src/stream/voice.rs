@@ -38,6 +38,36 @@ pub enum Privacy {
     Encrypted,
 }
 
+impl Privacy {
+    /// This, or `other` if this is unknown.
+    pub(crate) fn or(self, other: Self) -> Self {
+        if self == Self::Unknown { other } else { self }
+    }
+
+    /// Whether one is known to be clear and the other known to be encrypted.
+    pub(crate) fn differs_from(self, other: Self) -> bool {
+        self != other && self != Self::Unknown && other != Self::Unknown
+    }
+}
+
+/// How a deinterleaver came by a voice frame.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Continuity {
+    #[default]
+    Steady,
+    /// Only the beat says that it is voice, since its burst's ISCH was not heard.
+    Faded,
+    /// Samples were lost before it, so any time may have passed.
+    Spliced,
+}
+
+impl Continuity {
+    pub(super) fn is_steady(&self) -> bool {
+        *self == Self::Steady
+    }
+}
+
 /// One voice frame. The vocoder fills in `privacy` and `speech`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -58,6 +88,8 @@ pub struct VoiceFrame {
     pub privacy: Privacy,
     /// Its sound, if it is clear and its vocoder is built in.
     pub speech: Option<Speech>,
+    #[serde(default, skip_serializing_if = "Continuity::is_steady")]
+    pub(crate) continuity: Continuity,
 }
 
 impl VoiceFrame {

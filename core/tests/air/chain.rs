@@ -26,13 +26,18 @@ pub fn message(message: Message, via: SignallingKind) -> Heard {
 }
 
 pub fn from_segments(segments: &[Segment], identity: Option<Identity>) -> Vec<Event> {
+    CallTracker::default().run(&Vocoder::default().run(&parsed(segments, identity)))
+}
+
+/// The events that reach the vocoder.
+pub fn parsed(segments: &[Segment], identity: Option<Identity>) -> Vec<Event> {
     let words = match segments.iter().any(|segment| matches!(segment.mark, Mark::Timeslot(_))) {
         true => SlotDeinterleaver::default().run(&Descrambler::new(identity).run(segments)),
         false => Deinterleaver::default().run(segments),
     };
     let words = HammingDecoder::default().run(&GolayDecoder::default().run(&words));
     let words = TrellisDecoder::default().run(&ReedSolomonDecoder::new(true).run(&words));
-    CallTracker::default().run(&Vocoder::default().run(&Parser::new(None).run(&words)))
+    Parser::new(None).run(&words)
 }
 
 pub fn from_symbols(symbols: &[Symbols], identity: Option<Identity>) -> Vec<Event> {

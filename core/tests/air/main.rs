@@ -5,6 +5,7 @@ mod chain;
 mod channelizer;
 mod context;
 mod estimation;
+mod fades;
 mod gaps;
 mod levelling;
 mod off_tune;

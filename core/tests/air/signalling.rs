@@ -146,6 +146,34 @@ fn algorithm_zero_with_a_key_or_an_indicator_is_still_a_cipher() {
 }
 
 #[test]
+fn a_header_that_names_a_cipher_outranks_a_clear_flag() {
+    for (encryption, heard) in [(Encryption::CLEAR, 9), (AES, 0)] {
+        let header = Message::Header { encryption, manufacturer: 0, talkgroup: TALKGROUP };
+        let talker = user(11).to_link_control().unwrap();
+
+        let mut channel = Channel::new(Codec::Imbe);
+        channel.say(SignallingField::Header, &header.to_header().unwrap());
+        channel.say(SignallingField::LinkControl, &talker).voice(9).say(SignallingField::Terminator, &talker);
+
+        let events = channel.received();
+        assert_eq!(calls(&events), [(101, vec![11], encryption == AES, 9)]);
+        assert_eq!(spoken(&events).len(), heard);
+    }
+}
+
+#[test]
+fn voice_after_a_gap_is_not_settled_by_the_options_of_the_talker_before() {
+    for gap in [60, 120, 450] {
+        let mut channel = Channel::new(Codec::Ambe);
+        channel.key(11, Encryption::CLEAR).voice(54).slow(MacKind::Active, user(11));
+        channel.time += Time::from_millis(gap);
+        channel.voice(8).slow(MacKind::Active, user(11)).voice(8);
+
+        assert_eq!(spoken(&channel.received()).len(), 54, "{gap} ms");
+    }
+}
+
+#[test]
 fn late_slow_signalling_of_the_last_talker_takes_nothing_from_the_next() {
     let late = [
         (MacKind::HangTime, user(11)),

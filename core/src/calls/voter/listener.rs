@@ -89,7 +89,7 @@ impl Listener {
     }
 
     pub(super) fn tick(&mut self, now: Time, signal: Signal, network: &mut Network) {
-        self.through_gate(network, |gate, labelled| _ = gate.advance(now, labelled));
+        let now = self.through_gate(network, |gate, labelled| gate.advance(now, labelled)).unwrap_or(now);
 
         if signal.modulation.is_some() {
             self.signal = signal;
@@ -107,13 +107,14 @@ impl Listener {
         self.release(network);
     }
 
-    fn through_gate(&mut self, network: &mut Network, step: impl FnOnce(&mut Gate, &mut Vec<Event>)) {
+    fn through_gate<T>(&mut self, network: &mut Network, step: impl FnOnce(&mut Gate, &mut Vec<Event>) -> T) -> T {
         let mut labelled = Vec::new();
-        step(&mut self.gate, &mut labelled);
+        let result = step(&mut self.gate, &mut labelled);
 
         for event in &labelled {
             self.take(event, network);
         }
+        result
     }
 
     fn take(&mut self, event: &Event, network: &mut Network) {

@@ -113,13 +113,11 @@ impl Reception {
     }
 
     pub(super) fn accepts(&self, frame: &VoiceFrame) -> bool {
-        self.is_open && self.codec == frame.codec && !privacies_differ(self.privacy, frame.privacy)
+        self.is_open && self.codec == frame.codec && !self.privacy.differs_from(frame.privacy)
     }
 
     pub(super) fn push(&mut self, frame: &VoiceFrame, errors: BitErrors) {
-        if self.privacy == Privacy::Unknown {
-            self.privacy = frame.privacy;
-        }
+        self.privacy = self.privacy.or(frame.privacy);
         let VoiceFrame { payload, corrected, reliability, privacy, .. } = *frame;
         self.frames.push_back(Frame { payload, corrected, reliability, privacy, errors });
     }
@@ -174,9 +172,4 @@ impl Reception {
     pub(super) fn track(&self, places: Range<Place>) -> Track {
         Track::new(places, |place| self.frame(place).map(|frame| frame.mark(self.codec)))
     }
-}
-
-/// Whether one is known to be clear and the other known to be encrypted.
-pub(super) fn privacies_differ(one: Privacy, other: Privacy) -> bool {
-    one != other && one != Privacy::Unknown && other != Privacy::Unknown
 }

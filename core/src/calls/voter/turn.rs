@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{
     alignment::Track,
     clock::Moment,
-    reception::{FRAME, Frame, Place, Reception, privacies_differ},
+    reception::{FRAME, Frame, Place, Reception},
 };
 use crate::{
     messages::VoiceUser,
@@ -165,7 +165,7 @@ impl Turn {
         let is_alike = newcomer.target().is_some()
             && newcomer.target() == self.target()
             && !self.is_named_otherwise(newcomer)
-            && !privacies_differ(self.privacy(), newcomer.privacy);
+            && !self.privacy().differs_from(newcomer.privacy);
         let is_another_site = self.receptions.iter().any(|reception| reception.system != newcomer.system);
         if !is_alike || !is_another_site {
             return None;
