@@ -206,6 +206,32 @@ fn explicit_multi_block_and_unit_to_unit_grants_are_followed() {
 }
 
 #[test]
+fn the_answer_in_a_private_call_is_kept_however_long_the_question() {
+    let mut site = Site::new(8.0);
+    let (channel, options) = (channel(1, None), ServiceOptions(4));
+    site.say(
+        0.4,
+        Message::UnitVoiceGrant {
+            options: None,
+            channel,
+            uplink: None,
+            target: 2,
+            source: 1,
+            source_id: None,
+            update: false,
+        },
+    );
+
+    for (start, source, target, frames) in [(0.5, 1, 2, 216), (5.8, 2, 1, 54)] {
+        let mut events = talk(None, 0, source, frames).events(Time(0), None);
+        let message = Message::UnitVoiceUser { options, target, source };
+        events[1].heard = Heard::Message { message, via: SignallingKind::LinkControl, certain: true };
+        site.voice.push((1, at(start), signal(events, Modulation::C4fm, IDENTITY)));
+    }
+    assert_eq!(site.calls(), [(2, vec![1], false, 216), (1, vec![2], false, 54)]);
+}
+
+#[test]
 fn the_control_channel_may_be_tdma_and_may_move() {
     for flags in ["", "--control 851.9625M", "--control 860M,852.0375M,851.9625M"] {
         let mut site = Site::new(7.0);

@@ -23,6 +23,11 @@ pub struct VoiceUser {
 }
 
 impl VoiceUser {
+    /// The target, unless that is 0.
+    pub(crate) fn named_target(self) -> Option<u32> {
+        (self.target != 0).then_some(self.target)
+    }
+
     /// Whether the two cannot describe one transmission.
     pub(crate) fn is_other_than(self, other: Self) -> bool {
         let other_talker = self.source.zip(other.source).is_some_and(|(ours, theirs)| ours != theirs);

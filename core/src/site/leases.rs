@@ -1,7 +1,7 @@
 //! To whom the site has given one carrier, and until when.
 
 use super::{Site, tunings::LINGER, turn::Turn};
-use crate::stream::Time;
+use crate::{messages::VoiceUser, stream::Time};
 
 /// A turn that is still heard this long after a grant is not the tail of what came before it.
 const PAST_THE_GRANT: Time = Time::from_millis(300);
@@ -15,6 +15,8 @@ pub(super) struct Leases(Vec<Lease>);
 #[derive(Debug)]
 struct Lease {
     target: u32,
+    /// The other party to a private call, to whom the answer is addressed.
+    caller: Option<u32>,
     slot: Option<u8>,
     first_grant: Time,
     last_grant: Time,
@@ -37,12 +39,17 @@ impl Lease {
     fn covers(&self, turn: &Turn, site: &Site) -> bool {
         let is_holder = match turn.target() {
             Some(named) => {
-                named == self.target || is_under(site, self.target, named) || is_under(site, named, self.target)
+                let is_party = named == self.target || Some(named) == self.caller;
+                is_party || is_under(site, self.target, named) || is_under(site, named, self.target)
             }
             None => turn.last >= self.first_grant,
         };
         is_holder && turn.start <= self.until
     }
+}
+
+fn caller(user: VoiceUser) -> Option<u32> {
+    user.source.filter(|_| user.unit_to_unit)
 }
 
 /// Whether `member` is patched under `supergroup`.
@@ -52,11 +59,13 @@ fn is_under(site: &Site, supergroup: u32, member: u32) -> bool {
 }
 
 impl Leases {
-    /// Takes a grant of `slot` to `target` at `time`.
-    pub(super) fn grant(&mut self, target: u32, slot: Option<u8>, time: Time) {
+    /// Takes a grant of `slot` to `user` at `time`.
+    pub(super) fn grant(&mut self, user: VoiceUser, slot: Option<u8>, time: Time) {
+        let (target, caller) = (user.target, caller(user));
         let running =
             self.0.iter_mut().find(|lease| lease.target == target && lease.slot == slot && time <= lease.until);
         if let Some(lease) = running {
+            lease.caller = lease.caller.or(caller);
             lease.last_grant = lease.last_grant.max(time);
             lease.until = lease.until.max(time + LINGER);
             return;
@@ -65,7 +74,15 @@ impl Leases {
         if self.0.len() == MOST_LEASES {
             self.0.remove(0);
         }
-        self.0.push(Lease { target, slot, first_grant: time, last_grant: time, until: time + LINGER, is_used: false });
+        self.0.push(Lease {
+            target,
+            caller,
+            slot,
+            first_grant: time,
+            last_grant: time,
+            until: time + LINGER,
+            is_used: false,
+        });
     }
 
     pub(super) fn cover(&self, turn: &Turn, site: &Site) -> bool {
@@ -83,12 +100,13 @@ impl Leases {
             for lease in self.0.iter_mut().filter(|lease| lease.is_answered_by(turn, slot)) {
                 lease.is_used = true;
             }
-            if let Some(target) = turn.target() {
-                self.grant(target, slot, turn.start);
+            if let Some(user) = turn.user() {
+                self.grant(user, slot, turn.start);
             }
         }
 
         for lease in self.0.iter_mut().filter(|lease| lease.covers(turn, site)) {
+            lease.caller = lease.caller.or(turn.user().and_then(caller));
             lease.until = lease.until.max(turn.last + LINGER);
             lease.is_used = true;
         }

@@ -42,12 +42,7 @@ const SLOTS: [Option<u8>; 3] = [None, Some(0), Some(1)];
 impl Ownership {
     /// Takes a grant of this carrier, sent at `time`.
     pub(super) fn grant(&mut self, grant: &Grant, time: Time) {
-        self.leases.grant(grant.target, grant.slot, time);
-
-        // The answer in a private call is addressed to the caller.
-        if let Some(caller) = grant.source.filter(|_| grant.unit_to_unit) {
-            self.leases.grant(caller, grant.slot, time);
-        }
+        self.leases.grant(grant.user(), grant.slot, time);
     }
 
     pub(super) fn hear(&mut self, event: &Event, owner: &Owner, output: &mut Vec<Event>) {

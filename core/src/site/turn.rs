@@ -2,6 +2,7 @@
 
 use crate::{
     calls::edges::{Edge, Edges, TICK_LEAD},
+    messages::VoiceUser,
     stream::{Boundary, Event, Heard, Time},
 };
 
@@ -38,9 +39,13 @@ impl Turn {
         }
     }
 
-    /// The talkgroup or unit that it names.
+    /// Whose it is, once it has named a talkgroup or unit.
+    pub(super) fn user(&self) -> Option<VoiceUser> {
+        self.edges.user().filter(|user| user.named_target().is_some())
+    }
+
     pub(super) fn target(&self) -> Option<u32> {
-        self.edges.user().map(|user| user.target)
+        self.user().map(|user| user.target)
     }
 
     /// Whether `event` can begin a turn. Anything else is the tail of the turn before.
@@ -87,5 +92,7 @@ impl Turn {
 }
 
 fn names_a_target(event: &Event) -> bool {
-    Edges::default().pass(event)
+    let mut edges = Edges::default();
+    edges.pass(event);
+    edges.user().and_then(VoiceUser::named_target).is_some()
 }
