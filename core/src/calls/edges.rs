@@ -61,6 +61,7 @@ impl Edges {
     }
 }
 
+/// A header or push-to-talk with no talkgroup leaves the call to link control, in which 0 is all that a radio may send.
 fn named_in(message: &Message) -> Option<VoiceUser> {
-    message.voice_user().filter(|user| user.target != 0)
+    message.voice_user().filter(|user| user.target != 0 || user.options.is_some() && user.source.is_some())
 }

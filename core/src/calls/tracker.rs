@@ -123,6 +123,7 @@ impl Channel {
             let other_target = self
                 .edges
                 .user()
+                .filter(|user| user.named_target().is_some())
                 .zip(call.talkgroup)
                 .is_some_and(|(user, old)| (user.target, user.unit_to_unit) != (old, call.unit_to_unit));
             self.talking &= event.time < call.end + PAUSE;
@@ -165,7 +166,7 @@ impl Channel {
         if let Some(user) = user.filter(|_| self.talking) {
             transmission.source = user.source.or(transmission.source);
             transmission.emergency |= user.options.is_some_and(|options| options.emergency());
-            (call.talkgroup, call.unit_to_unit) = (call.talkgroup.or(Some(user.target)), user.unit_to_unit);
+            (call.talkgroup, call.unit_to_unit) = (call.talkgroup.or(user.named_target()), user.unit_to_unit);
             call.priority = user.options.map_or(call.priority, |options| options.priority());
         }
         call.emergency |= transmission.emergency;
@@ -187,7 +188,7 @@ impl Channel {
             // Only now is it certain what the voice channel has left unsaid.
             let heard = self.edges.user();
             let start = self.transmission.map_or(Time(0), |transmission| transmission.start);
-            let target = heard.map(|user| user.target).or(self.call.and_then(|call| call.talkgroup));
+            let target = heard.and_then(VoiceUser::named_target).or(self.call.and_then(|call| call.talkgroup));
 
             let grant = self.grant.take().filter(|(time, _)| *time + SILENCE > start).map(|(_, grant)| grant);
             let grant = grant.filter(|grant| target.is_none_or(|target| target == grant.target));

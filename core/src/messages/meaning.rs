@@ -30,19 +30,19 @@ impl VoiceUser {
 
     /// Whether the two cannot describe one transmission.
     pub(crate) fn is_other_than(self, other: Self) -> bool {
-        let other_talker = self.source.zip(other.source).is_some_and(|(ours, theirs)| ours != theirs);
-        self.target != other.target || other_talker
+        differ(self.named_target(), other.named_target()) || differ(self.source, other.source)
     }
 
     /// This, with what it leaves unsaid taken from `other`.
     pub(crate) fn filled_from(self, other: Option<Self>) -> Self {
-        let other = other.unwrap_or_default();
-        Self { source: self.source.or(other.source), options: self.options.or(other.options), ..self }
+        let other = other.unwrap_or(self);
+        let called = if self.target == 0 { other } else { self };
+        Self { source: self.source.or(other.source), options: self.options.or(other.options), ..called }
     }
 
     /// This, with what it leaves unsaid taken from a `grant` to the same target. Either may declare an emergency.
     pub(crate) fn granted(self, grant: Option<Self>) -> Self {
-        let grant = grant.filter(|grant| grant.target == self.target);
+        let grant = grant.filter(|grant| !differ(self.named_target(), grant.named_target()));
         let emergency = grant.and_then(|grant| grant.options).filter(|options| options.emergency());
         Self { options: emergency.or(self.options), ..self }.filled_from(grant)
     }
@@ -52,6 +52,11 @@ impl VoiceUser {
         let earlier = earlier.filter(|earlier| earlier.target == self.target).unwrap_or(self);
         Self { source: self.source.or(earlier.source), ..self }
     }
+}
+
+/// Whether both are known, and are not the same.
+fn differ<T: PartialEq>(one: Option<T>, other: Option<T>) -> bool {
+    one.zip(other).is_some_and(|(one, other)| one != other)
 }
 
 /// `unit`, unless it stands for nobody, the system or everybody.

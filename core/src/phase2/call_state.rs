@@ -94,7 +94,7 @@ impl CallState {
         }
 
         let Some(change) = self.change.filter(|change| time < change.time + SLOW_LAG) else { return false };
-        let same_talker = change.user.zip(user_of(pdu)).map(|(fast, slow)| is_one_talker(fast, slow));
+        let same_talker = change.user.zip(user_of(pdu)).map(|(fast, slow)| !fast.is_other_than(slow));
         match (change.began, pdu.kind()) {
             (true, MacKind::Active) => same_talker == Some(false),
             (true, _) => true,
@@ -120,10 +120,4 @@ impl CallState {
 
 fn user_of(pdu: MacPdu) -> Option<VoiceUser> {
     pdu.messages().find_map(|message| message.voice_user())
-}
-
-/// Push-to-talk names no target in a call between radios, so there only the talkers are compared.
-fn is_one_talker(first: VoiceUser, second: VoiceUser) -> bool {
-    let target = if first.target == 0 || second.target == 0 { first.target } else { second.target };
-    !first.is_other_than(VoiceUser { target, ..second })
 }

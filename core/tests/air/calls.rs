@@ -143,6 +143,17 @@ fn the_system_and_nobody_are_never_talkers() {
 }
 
 #[test]
+fn radios_that_send_talkgroup_zero_are_still_talkers() {
+    for (phase, codec, slot) in PHASES {
+        let talks = [11, 22].map(|source| talk(codec, 0, source, 54));
+        let events = receive(in_turn(&talks, slot, 200, |_, _| false), phase);
+
+        assert_eq!(calls(&events), [(0, vec![11, 22], false, 108)], "{phase}");
+        assert_eq!(heard!(events, Heard::Call(call) => call.talkgroup), [None]);
+    }
+}
+
+#[test]
 fn a_doubtful_word_changes_nothing() {
     let mut events = talk(Codec::Imbe, 101, 1, 36).events(Time(0), None);
     let stranger = Message::GroupVoiceUser { options: ServiceOptions(0x40), talkgroup: 999, source: 9 };
