@@ -154,6 +154,9 @@ fn parse_mac(octets: &[u8], via: SignallingKind, time: Time, call: &mut CallStat
         }
         give(Heard::Message { message, via, certain });
     }
+    if let Some(message) = pdu.source_extension() {
+        give(Heard::Message { message, via, certain: !verdict.is_overtaken });
+    }
     if let Some(boundary) = ending {
         give(Heard::Boundary(boundary));
     }

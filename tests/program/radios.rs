@@ -336,3 +336,19 @@ fn a_damaged_register_loses_only_its_bad_lines_and_a_later_version_is_left_alone
     assert!(name.is_null() && log.matches("of version 2").count() == 1, "{name}: {log}");
     assert_eq!(fs::read_to_string(desk.path(FILE)).unwrap(), later);
 }
+
+#[test]
+fn a_roamers_home_is_in_the_record() {
+    let desk = Desk::new();
+    let extension = Message::SourceExtension { source_id: UnitId { home: ABROAD, unit: 4242 } };
+    let mut roamer = over(0);
+    roamer.insert(3, said(extension, SignallingKind::LinkControl));
+
+    let events = CallTracker::default().run(&Vocoder::default().run(&[roamer, over(7)].concat()));
+    run_block(Recorder::new(&desk.path("calls"), Vec::new(), None).unwrap(), events).unwrap();
+
+    let record: Value = serde_json::from_slice(&fs::read(desk.path(&desk.files("calls", "json")[0])).unwrap()).unwrap();
+    let [roamer, local] = [0, 1].map(|turn| &record["srcList"][turn]);
+    assert_eq!(json!([roamer["src"], roamer["home"], roamer["home_unit"]]), json!([4242, "BEE00:164", 4242]));
+    assert_eq!((local.get("home"), local.get("home_unit")), (None, None));
+}

@@ -92,6 +92,12 @@ pub struct SourceEntry {
     pub tag: String,
     /// The alias that was sent for the radio, in this call or before it.
     pub tag_ota: String,
+    /// The radio's home system as `WACN:SYSTEM`, if it sent that.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub home: Option<String>,
+    /// Its number there.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub home_unit: Option<u32>,
 }
 
 impl SourceEntry {
@@ -143,6 +149,8 @@ impl CallRecord {
             signal_system: String::new(),
             tag: over.source.and_then(|unit| catalogue.units.name(unit)).unwrap_or_default(),
             tag_ota: over.alias.map(String::from).unwrap_or_default(),
+            home: over.source_id.map(|id| id.home.to_string()),
+            home_unit: over.source_id.map(|id| id.unit),
         };
         let members = call.patched.iter().map(|&member| u32::from(member));
         Self {

@@ -1,7 +1,7 @@
 //! Where one transmission ends and the next begins.
 
 use crate::{
-    messages::{Message, VoiceUser},
+    messages::{Message, VoiceUser, talker},
     stream::{Boundary, Event, Heard, Time},
 };
 
@@ -55,6 +55,10 @@ impl Edges {
         match &event.heard {
             // This is how a voter names the talker.
             Heard::Grant(user) if event.vote.is_some() => Some(*user),
+            Heard::Message { message: Message::SourceExtension { source_id }, certain: true, .. } => {
+                let source_id = talker(source_id.unit).and(Some(*source_id));
+                self.user.map(|user| VoiceUser { source: None, source_id, ..user })
+            }
             Heard::Message { message, certain: true, .. } => named_in(message),
             _ => None,
         }

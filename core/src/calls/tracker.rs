@@ -165,6 +165,7 @@ impl Channel {
         let before = *call;
         if let Some(user) = user.filter(|_| self.talking) {
             transmission.source = user.source.or(transmission.source);
+            transmission.source_id = user.source_id.or(transmission.source_id);
             transmission.emergency |= user.options.is_some_and(|options| options.emergency());
             (call.talkgroup, call.unit_to_unit) = (call.talkgroup.or(user.named_target()), user.unit_to_unit);
             call.priority = user.options.map_or(call.priority, |options| options.priority());

@@ -85,6 +85,17 @@ impl<'a> MacPdu<'a> {
         whole.into_iter().chain(std::iter::from_fn(move || mac_layouts::read(&mut run)).take(most))
     }
 
+    /// The talker's full name, which a voice user message has no field for.
+    pub(crate) fn source_extension(self) -> Option<Message> {
+        let mut run = if matches!(self.kind(), MacKind::Active | MacKind::HangTime) { &self.0[1..] } else { &[] };
+        loop {
+            let octets = run;
+            if mac_layouts::read(&mut run)?.voice_user().is_some() {
+                return mac_layouts::source_extension(octets);
+            }
+        }
+    }
+
     /// A PDU of `length` octets, padded with a null. `None` if a message has no MAC form or they do not all fit.
     ///
     /// The two push-to-talk kinds take just their own message. A fix alone on the SACCH is relayed, as it is on air.

@@ -1,7 +1,7 @@
 //! The messages within a Phase 2 MAC PDU: their forms, and how to tell where each ends.
 
 use super::cursor::truncated;
-use super::layout::{self, Layout, Vendor, layouts};
+use super::layout::{self, Layout, Vendor, layouts, word};
 use super::{Carrier, Message, tsbk};
 use crate::stream::List;
 
@@ -202,6 +202,19 @@ pub(super) fn read(rest: &mut &[u8]) -> Option<Message> {
         let known = length.and_then(|_| layout::read(table, manufacturer, listed, &octets[framing.heading()..]));
         return Some(known.unwrap_or_else(|| Message::unknown(Carrier::Mac, manufacturer, opcode, false, octets)));
     }
+}
+
+/// The talker's full name, if the message that starts `octets` is a form of voice user that ends with it.
+pub(super) fn source_extension(octets: &[u8]) -> Option<Message> {
+    const EXTENSION: Layout = word! { SourceExtension [source_id:56] };
+
+    let start = match *octets {
+        [0x21, ..] => 7,
+        [0x22, ..] => 8,
+        [0xA0, manufacturer, ..] if Vendor::of(manufacturer) == Some(Vendor::Motorola) => 9,
+        _ => return None,
+    };
+    EXTENSION.read(octets.get(start..start + 7)?)
 }
 
 /// One message, from its opcode on.

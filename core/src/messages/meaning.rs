@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Encryption, Message, ServiceOptions};
+use super::{Encryption, Message, ServiceOptions, UnitId};
 use crate::stream::Identity;
 
 /// The units in whose name a network gives up a channel.
@@ -20,6 +20,9 @@ pub struct VoiceUser {
     pub source: Option<u32>,
     /// The call's options, in the messages that have them.
     pub options: Option<ServiceOptions>,
+    /// The talker's full name, which comes in a message of its own.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) source_id: Option<UnitId>,
 }
 
 impl VoiceUser {
@@ -30,14 +33,21 @@ impl VoiceUser {
 
     /// Whether the two cannot describe one transmission.
     pub(crate) fn is_other_than(self, other: Self) -> bool {
-        differ(self.named_target(), other.named_target()) || differ(self.source, other.source)
+        differ(self.named_target(), other.named_target())
+            || differ(self.source, other.source)
+            || differ(self.source_id, other.source_id)
     }
 
     /// This, with what it leaves unsaid taken from `other`.
     pub(crate) fn filled_from(self, other: Option<Self>) -> Self {
         let other = other.unwrap_or(self);
         let called = if self.target == 0 { other } else { self };
-        Self { source: self.source.or(other.source), options: self.options.or(other.options), ..called }
+        let options = self.options.or(other.options);
+        let source_id = self.source_id.or(other.source_id);
+
+        // A roamer may have no number here, which is known once link control, with its options, has given none.
+        let at_home = source_id.filter(|_| options.is_some()).map(|id| id.unit);
+        Self { source: self.source.or(other.source).or(at_home), options, source_id, ..called }
     }
 
     /// This, with what it leaves unsaid taken from a `grant` to the same target. Either may declare an emergency.
@@ -75,7 +85,7 @@ impl Message {
             Self::PushToTalk { talkgroup, source, .. } => (talkgroup.into(), false, source, None),
             _ => return None,
         };
-        Some(VoiceUser { target, unit_to_unit, source: talker(source), options })
+        Some(VoiceUser { target, unit_to_unit, source: talker(source), options, source_id: None })
     }
 
     /// How the audio at hand is encrypted, from a header, push-to-talk or encryption sync. One that is all zeros

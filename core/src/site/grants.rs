@@ -33,7 +33,8 @@ pub struct Grant {
 
 impl Grant {
     pub(super) fn user(&self) -> VoiceUser {
-        VoiceUser { target: self.target, unit_to_unit: self.unit_to_unit, source: self.source, options: self.options }
+        let Self { target, unit_to_unit, source, options, .. } = *self;
+        VoiceUser { target, unit_to_unit, source, options, source_id: None }
     }
 
     /// Whether `later`, on the same channel, belongs to the same call. In a private call either radio may be named.

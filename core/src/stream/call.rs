@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{BitErrors, List, Signal, Text, Time};
+use crate::messages::UnitId;
 
 /// A run of transmissions on one talkgroup and one logical channel.
 ///
@@ -58,6 +59,9 @@ impl Call {
 pub struct Transmission {
     /// The talker, if any signalling named one.
     pub source: Option<u32>,
+    /// The talker's home system and its number there, if its radio sent them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub source_id: Option<UnitId>,
     /// The name that the talker's radio sent.
     pub alias: Option<Text<32>>,
     /// Whether the talker declared an emergency.

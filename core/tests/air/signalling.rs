@@ -2,7 +2,7 @@
 
 use p25flow_core::{
     calls::{CallTracker, Vocoder},
-    messages::{Encryption, MacKind, MacPdu, Message, ServiceOptions},
+    messages::{Encryption, MacKind, MacPdu, Message, ServiceOptions, SystemId, UnitId},
     parser::Parser,
     stream::*,
     transmit::phrase,
@@ -170,6 +170,27 @@ fn voice_after_a_gap_is_not_settled_by_the_options_of_the_talker_before() {
         channel.voice(8).slow(MacKind::Active, user(11)).voice(8);
 
         assert_eq!(spoken(&channel.received()).len(), 54, "{gap} ms");
+    }
+}
+
+#[test]
+fn a_roamer_keeps_its_full_name_and_goes_by_that_if_it_has_no_number_here() {
+    let source_id = UnitId { home: SystemId { wacn: 0xABCDE, system: 0x123 }, unit: 4242 };
+    for (local, talker) in [(77, 77), (0, 4242)] {
+        let mut first = Channel::new(Codec::Imbe);
+        first.key(local.into(), Encryption::CLEAR).voice(18);
+        first.say(SignallingField::LinkControl, &Message::SourceExtension { source_id }.to_link_control().unwrap());
+
+        let mut second = Channel::new(Codec::Ambe);
+        second.key(local.into(), Encryption::CLEAR).voice(18);
+        let extended = [0x80, 0x21, 0, 0, 101, 0, 0, local, 0xAB, 0xCD, 0xE1, 0x23, 0, 0x10, 0x92, 0, 0, 0, 0, 0, 0];
+        second.say(SignallingField::Sacch, &extended);
+
+        for mut channel in [first, second] {
+            let events = channel.voice(18).received();
+            assert_eq!(calls(&events), [(101, vec![talker], false, 36)]);
+            assert_eq!(heard!(events, Heard::Transmission(turn) => turn.source_id), [Some(source_id)]);
+        }
     }
 }
 
