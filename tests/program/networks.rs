@@ -63,6 +63,41 @@ fn sites_of_one_network_give_one_whole_recording_under_the_first_name() {
     assert_eq!(desk.run(&format!("trunk both.cf32 {TUNED} --settings sites.toml --json")).calls().len(), 2);
 }
 
+#[test]
+fn a_call_is_filed_under_a_site_that_wants_it_whichever_denies_it() {
+    let desk = Desk::new();
+    // South joins late, when the call has been given out under north for a while.
+    let mut south = Site::new(6.0);
+    south.control = vec![(0.0, 2, false)];
+    south.say(1.0, grant(3, None, 101, 11));
+    south.key(3, 1.0, &[(0.0, None, talk(None, 101, 11, 162))], |_| true);
+    south.voice[0].2[..72_000].fill(Complex32::default());
+
+    let both = site(0, 0.0, None).into_iter().zip(south.render(CENTER)).map(|(north, south)| north + south);
+    desk.record("both.cf32", RATE, &both.collect::<Vec<_>>());
+
+    let deny = "deny = [101]";
+    let cases = [("", deny, Some(("north", 1))), (deny, "", Some(("south", 3))), (deny, deny, None)];
+    for (out, (north, south, filed)) in cases.into_iter().enumerate() {
+        let table = |name: &str, carrier: u64, lists: &str| {
+            format!(
+                "[[system]]\nname = '{name}'\ncontrol = [{}]\nnetwork = 'county'\n{lists}\n",
+                BASE + carrier * SPACING
+            )
+        };
+        desk.write("sites.toml", format!("version = 1\n{}{}", table("north", 0, north), table("south", 2, south)));
+        let run = desk.run(&format!("trunk both.cf32 {TUNED} --settings sites.toml --json --out {out}"));
+
+        let Some((name, carrier)) = filed else {
+            assert_eq!(run.calls(), []);
+            continue;
+        };
+        assert_eq!(run.calls(), [(101, vec![11], false, 162)]);
+        assert_eq!(run.events("call")[0]["frequency"], BASE + carrier * SPACING);
+        assert_eq!(desk.audio(&desk.files(format!("{out}/{name}"), "wav")[0]).len(), 162 * 160);
+    }
+}
+
 fn receiver_flags(name: &str, control: u64) -> String {
     let source = format!("--set source.path={name}.cf32 --set source.rate=96k --set source.center=852M");
     format!("{source} --set site.control=[{}]", BASE + control * SPACING)

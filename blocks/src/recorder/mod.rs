@@ -3,6 +3,7 @@
 mod catalogue;
 mod clock;
 mod disk_health;
+mod filing;
 mod folder;
 mod partial;
 mod radios;
@@ -20,6 +21,7 @@ pub use catalogue::Catalogue;
 use chrono::{DateTime, TimeDelta, Utc};
 use clock::{LiveClock, Now};
 use disk_health::DiskHealth;
+use filing::Filing;
 use folder::Folder;
 use p25flow_core::{
     calls::Voter,
@@ -101,6 +103,7 @@ pub struct CallWriter {
     /// For a live input, what finds each call's epoch in place of that.
     clock: Option<LiveClock>,
     open: BTreeMap<ChannelId, Recording>,
+    filing: Filing,
     watcher: Watcher,
     keeper: Keeper,
     reporter: Reporter,
@@ -117,6 +120,7 @@ impl CallWriter {
             epoch,
             clock,
             open: BTreeMap::new(),
+            filing: Filing::default(),
             watcher,
             keeper,
             reporter: Reporter::default(),
@@ -142,8 +146,14 @@ impl CallWriter {
             self.folder.add_found(event.system, &found.name);
         }
 
-        let (channel, header) = (event.channel(), Event::new(event.time, event.slot, Heard::default()));
-        let (system, frequency) = (event.system, event.frequency);
+        // A call stays under the channel on which it comes, wherever it is filed.
+        let channel = event.channel();
+        if !self.filing.refile(event, &self.folder) {
+            return false;
+        }
+
+        let time = event.time;
+        let (filed, system, frequency) = (event.channel(), event.system, event.frequency);
         let (catalogue, mut outcome) = (self.folder.catalogue(system), Ok(()));
         // The wait for a call's other copies is not the input falling behind the clock.
         let waited = if event.vote.is_some() { Voter::DELAY } else { Time(0) };
@@ -151,17 +161,15 @@ impl CallWriter {
             Heard::CallActive(call) | Heard::Call(call) => {
                 catalogue.renumber(call, frequency);
                 call.talkgroup_tag = catalogue.names(call, frequency).map(|talkgroup| Text::new(&talkgroup.alpha_tag));
-                let recording = self
-                    .open
-                    .entry(channel)
-                    .or_insert_with(|| Recording::new(system, frequency, header.slot, self.epoch));
+                let recording = self.open.entry(channel).or_insert_with(|| Recording::new(filed, self.epoch));
+                recording.file_under(filed);
                 // The tick that ends a call may run ahead of the input, but the call's own times never do.
                 recording.follow(self.clock.as_mut(), call.end.max(call.start) + waited);
                 recording.update(call, catalogue.allows(call), self.reporter.is_repeat(call.start))
             }
             Heard::Voice(frame) => self.open.get_mut(&channel).is_none_or(|recording| {
-                recording.follow(self.clock.as_mut(), header.time + waited);
-                if !self.reporter.is_repeat(header.time) {
+                recording.follow(self.clock.as_mut(), time + waited);
+                if !self.reporter.is_repeat(time) {
                     outcome = recording.add_frame(frame, &self.folder);
                 }
                 recording.is_allowed()
@@ -201,9 +209,9 @@ impl CallWriter {
 
     /// Describes again the open calls in which a radio that is now called `alias` has talked.
     fn repeat_calls(&self, alias: Text<32>, output: &mut Vec<Event>) {
-        for (channel, recording) in self.open.iter().filter(|(_, recording)| recording.is_allowed()) {
+        for recording in self.open.values().filter(|recording| recording.is_allowed()) {
             let call = recording.call();
-            let event = channel.event(call.end.max(call.start), Heard::CallActive(*call));
+            let event = recording.channel().event(call.end.max(call.start), Heard::CallActive(*call));
 
             if call.sources.iter().any(|&unit| self.folder.radios().alias(event.system, unit) == Some(alias)) {
                 output.push(event);

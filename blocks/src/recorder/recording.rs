@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use chrono::{DateTime, Utc};
-use p25flow_core::stream::{Call, Privacy, Speech, Text, Time, Transmission, VoiceFrame};
+use p25flow_core::stream::{Call, ChannelId, Event, Heard, Privacy, Speech, Text, Time, Transmission, VoiceFrame};
 
 use super::{
     CallRecord,
@@ -19,8 +19,10 @@ const WRITE_EVERY: usize = 50 * FRAME_OCTETS;
 const MOST_UNWRITTEN: usize = 300 * WRITE_EVERY;
 
 pub(super) struct Recording {
-    system: u8,
-    place: Place,
+    /// Where it is filed.
+    channel: ChannelId,
+    /// When the input's time zero was.
+    epoch: DateTime<Utc>,
     lag: Lag,
     call: Call,
     allowed: bool,
@@ -35,11 +37,11 @@ pub(super) struct Recording {
 }
 
 impl Recording {
-    pub(super) fn new(system: u8, frequency: Option<u64>, slot: Option<u8>, epoch: DateTime<Utc>) -> Self {
+    pub(super) fn new(channel: ChannelId, epoch: DateTime<Utc>) -> Self {
         let (call, transmissions, unwritten, unspoken) = Default::default();
         Self {
-            system,
-            place: Place { frequency, slot, epoch },
+            channel,
+            epoch,
             lag: Lag::UNKNOWN,
             call,
             allowed: false,
@@ -50,6 +52,14 @@ impl Recording {
             unspoken,
             frames: 0,
         }
+    }
+
+    pub(super) fn channel(&self) -> ChannelId {
+        self.channel
+    }
+
+    pub(super) fn file_under(&mut self, channel: ChannelId) {
+        self.channel = channel;
     }
 
     pub(super) fn is_allowed(&self) -> bool {
@@ -67,7 +77,7 @@ impl Recording {
     /// Times the call by a live input's `clock`, now that the input has reached `time`.
     pub(super) fn follow(&mut self, clock: Option<&mut LiveClock>, time: Time) {
         if let Some(clock) = clock {
-            self.place.epoch = clock.epoch(&mut self.lag, time, Now::read());
+            self.epoch = clock.epoch(&mut self.lag, time, Now::read());
         }
     }
 
@@ -132,10 +142,11 @@ impl Recording {
 
     /// An alias that came late in the call also names its radio's earlier turns.
     fn record(&self, call: &Call, mut transmissions: Vec<Transmission>, folder: &Folder) -> CallRecord {
+        let Event { system, frequency, slot, .. } = self.channel.event(Time(0), Heard::default());
         for transmission in &mut transmissions {
-            folder.recall_alias(self.system, transmission);
+            folder.recall_alias(system, transmission);
         }
-        CallRecord::new(call, &transmissions, self.place, folder.catalogue(self.system))
+        CallRecord::new(call, &transmissions, Place { frequency, slot, epoch: self.epoch }, folder.catalogue(system))
     }
 
     /// Writes the files of a call that has ended, and notes them in `call`.

@@ -89,6 +89,12 @@ impl Channel {
             Heard::Transmission(told) if event.vote.is_some() => {
                 self.transmission.iter_mut().for_each(|transmission| transmission.alias = told.alias);
             }
+            Heard::CarriedBy { .. } => {
+                output.push(*event);
+                // The new site may be the first to want the call.
+                output.extend(self.call.map(|call| self.id.event(call.end, Heard::CallActive(call))));
+                return;
+            }
             Heard::Grant(grant) if event.vote.is_none() => {
                 self.grant = Some((event.time, grant.updating(self.grant.map(|(_, earlier)| earlier))));
             }

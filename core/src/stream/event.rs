@@ -141,6 +141,15 @@ pub enum Heard {
     Data(Data),
     /// A whole IPv4 datagram with any password zeroed, under a packet's header. Its [`Heard::Data`] follows.
     Datagram(Packet),
+    /// From a voter: a site carries this event's call. The recorder takes it, to file the call under one that wants it.
+    CarriedBy {
+        /// The site.
+        system: u8,
+        /// The call's frequency there, in hertz.
+        frequency: Option<u64>,
+        /// Its logical channel there.
+        slot: Option<u8>,
+    },
 }
 
 /// Why a granted call was not received.

@@ -1,6 +1,6 @@
 //! One call, as a row of turns that are given out on a channel of their own.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::{
     clock::{Moment, millis, moment},
@@ -72,12 +72,14 @@ pub(super) struct Vote {
     time: Moment,
     /// What has been given out of the present talker.
     user: Option<VoiceUser>,
+    /// The sites that have been given out as carrying it.
+    sites: BTreeSet<u8>,
     has_ended: bool,
 }
 
 impl Vote {
     pub(super) fn new(turn: Turn) -> Self {
-        Self { turns: vec![turn], channel: None, time: 0, user: None, has_ended: false }
+        Self { turns: vec![turn], channel: None, time: 0, user: None, sites: BTreeSet::new(), has_ended: false }
     }
 
     pub(super) fn receptions(&self) -> impl Iterator<Item = &Reception> {
@@ -123,6 +125,7 @@ impl Vote {
             if turn.next.is_none() || self.channel.is_none() {
                 self.begin_turn(turn, delays, latest_vote);
             }
+            self.name_sites(turn, output);
             turn.realign();
             let is_drained = self.give_frames(turn, now, output);
             turn.forget_old_frames();
@@ -149,6 +152,7 @@ impl Vote {
 
         self.time = 0;
         self.channel = None;
+        self.sites.clear();
         self.has_ended = true;
     }
 
@@ -170,6 +174,15 @@ impl Vote {
         turn.next = Some(first);
         self.time = self.time.max(delays.time(turn, first));
         self.has_ended = false;
+    }
+
+    fn name_sites(&mut self, turn: &Turn, output: &mut Vec<Event>) {
+        for reception in &turn.receptions {
+            if self.sites.insert(reception.system) {
+                let Event { system, frequency, slot, .. } = reception.channel.event(Time(0), Heard::default());
+                self.send(Heard::CarriedBy { system, frequency, slot }, output);
+            }
+        }
     }
 
     /// Returns whether the turn has no more frames for now.
