@@ -9,6 +9,8 @@ const DEEP_GAP: Time = Time::from_millis(82);
 /// The faint frames of one Phase 2 burst.
 const SHALLOW_FRAMES: u8 = 4;
 const DEEP_FRAMES: u8 = SHALLOW_FRAMES + 1;
+/// The frames over which errors are averaged.
+const MEMORY: f32 = 16.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Fade {
@@ -26,12 +28,15 @@ pub(super) struct Fades {
     latest_frame: Time,
     /// Faint frames of late. Each sound one takes back two.
     faint: u8,
+    /// The mean of the errors in a frame, outside deep fades, and the frames that it is of.
+    usual_errors: f32,
+    frames: f32,
 }
 
 impl Fades {
     /// Starts afresh, with nothing missed before `time`.
-    pub(super) fn after(time: Time) -> Self {
-        Self { heard_until: time, ..Self::default() }
+    pub(super) fn restart(&mut self, time: Time) {
+        (self.heard_until, self.latest_frame, self.faint) = (time, Time(0), 0);
     }
 
     pub(super) fn heard_until(&self) -> Time {
@@ -69,24 +74,32 @@ impl Fades {
 
         self.faint = if goes_back || frame.is_lost() || frame.continuity == Continuity::Spliced {
             DEEP_FRAMES
-        } else if frame.continuity == Continuity::Faded || is_like_noise(frame) {
+        } else if frame.continuity == Continuity::Faded || self.is_like_noise(frame) {
             DEEP_FRAMES.min(self.faint + 1)
         } else {
             self.faint.saturating_sub(2)
         };
 
-        match self.faint {
-            DEEP_FRAMES => Some(Fade::Deep),
-            SHALLOW_FRAMES => Some(Fade::Shallow),
-            _ => None,
+        if self.faint == DEEP_FRAMES {
+            return Some(Fade::Deep);
         }
+
+        self.frames = MEMORY.min(self.frames + 1.0);
+        self.usual_errors += (golay_errors(frame) - self.usual_errors) / self.frames;
+        (self.faint == SHALLOW_FRAMES || frame.continuity == Continuity::Faded).then_some(Fade::Shallow)
+    }
+
+    /// Whether `frame` needed as much correction as other bits would, or had no likeliest value at all.
+    fn is_like_noise(&self, frame: &VoiceFrame) -> bool {
+        // The weakest speech needs nearly as much, so the frame must also stand out from those before it.
+        let (of_noise, margin) = if frame.codec == Codec::Imbe { (11.0, 7.0) } else { (6.0, 4.0) };
+        let stands_out = self.frames > 0.0 && golay_errors(frame) >= f32::max(of_noise, self.usual_errors + margin);
+
+        stands_out || frame.reliability.is_some_and(|reliability| reliability.margins == [0; 7])
     }
 }
 
-/// Whether its Golay words needed as much correction as other bits would, or had no likeliest value at all.
-fn is_like_noise(frame: &VoiceFrame) -> bool {
-    let (words, least_errors) = if frame.codec == Codec::Imbe { (4, 11) } else { (2, 6) };
-    let errors: u32 = frame.corrected[..words].iter().copied().map(u32::from).sum();
-    let is_blank = frame.reliability.is_some_and(|reliability| reliability.margins == [0; 7]);
-    errors >= least_errors || is_blank
+fn golay_errors(frame: &VoiceFrame) -> f32 {
+    let words = if frame.codec == Codec::Imbe { 4 } else { 2 };
+    frame.corrected[..words].iter().copied().map(f32::from).sum()
 }

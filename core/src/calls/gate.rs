@@ -65,7 +65,7 @@ impl Gate {
             Heard::Boundary(_) => {
                 self.reach(event.time, output);
                 self.reset(output);
-                self.fades = Fades::after(event.time);
+                self.fades.restart(event.time);
             }
             Heard::Message { message, via, certain } => {
                 self.reach(event.time, output);
@@ -186,7 +186,7 @@ impl Gate {
         if ends_a_cipher {
             (self.stretch.is_sure, self.bridge) = (false, Bridge::None);
         }
-        self.fades = Fades::after(time + if is_sync { AFTER_SYNC } else { AFTER_HEADER });
+        self.fades.restart(time + if is_sync { AFTER_SYNC } else { AFTER_HEADER });
     }
 
     fn believe(&mut self, privacy: Privacy, output: &mut Vec<Event>) {

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use p25flow_core::{
     calls::{CallTracker, Vocoder, Voter},
-    dsp::DibitRuns,
+    dsp::{DibitRuns, channel::Noise},
     stream::*,
     sync::SyncCorrelator,
-    transmit::{Talk, dibits},
+    transmit::{Talk, dibits, signal},
 };
 use rand::{Rng, SeedableRng, seq::IndexedRandom};
 use rand_pcg::Pcg64Mcg;
@@ -197,4 +197,13 @@ fn a_fade_within_a_clear_transmission_costs_only_the_frames_that_it_touched() {
             assert_eq!(played.len(), 108, "{phase}, from dibit {start}");
         }
     }
+}
+
+#[test]
+fn weak_speech_is_not_taken_for_a_fade() {
+    let sent = signal(talk(Codec::Ambe, 101, 1, 360).events(Time(0), Some(0)), Modulation::HDqpsk, IDENTITY);
+    let events = from_samples(&Noise::new(1.0, Phase::Two, 1).run(&sent), Some(IDENTITY));
+
+    let played = spoken(&events).len();
+    assert!(played >= 324, "{played} frames of 360");
 }
