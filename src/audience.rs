@@ -17,6 +17,7 @@ use crate::{
         store::{Origin, Store},
         web::Dashboard,
     },
+    terminal,
 };
 
 /// Each member gets its turn, also when another has failed; the first error counts.
@@ -88,6 +89,8 @@ impl Audience {
         if let Some(store) = self.store.take() {
             store.finish();
         }
+
+        outcome = outcome.and(terminal::flush());
 
         // Last, since it outstays the input.
         if let Some(dashboard) = self.dashboard.take() {

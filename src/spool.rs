@@ -61,7 +61,7 @@ impl State {
 }
 
 impl Spool {
-    /// Calls `open` for the first piece, and again for the one after each failure.
+    /// Calls `open` at once, and again for the piece after each failure.
     pub fn start<Sink: Write>(
         open: impl FnMut() -> io::Result<Sink> + Send + 'static,
         capacity: usize,
@@ -69,6 +69,8 @@ impl Spool {
         monitor: &Monitor,
     ) -> Self {
         let shared = Arc::<Shared>::default();
+        lock(&shared.state).busy_since = Some(Instant::now());
+
         let writer = shared.clone();
         std::thread::spawn(move || writer.write_all(open));
         Self { shared, capacity, live, monitor: monitor.clone() }
@@ -136,7 +138,11 @@ impl Spool {
 
 impl Shared {
     fn write_all<Sink: Write>(&self, mut open: impl FnMut() -> io::Result<Sink>) {
-        let mut sink = None;
+        // The reader of a named pipe waits for this, even if nothing is ever written.
+        let mut sink = open().ok();
+        lock(&self.state).busy_since = None;
+        self.changed.notify_all();
+
         while let Some(piece) = self.next_piece() {
             let opened = sink.take().map_or_else(&mut open, Ok);
             let written = opened.and_then(|mut sink| sink.write_all(&piece).and_then(|()| sink.flush()).map(|()| sink));

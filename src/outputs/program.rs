@@ -9,13 +9,14 @@ use std::{
     time::{Duration, Instant},
 };
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 use rustix::process::{Pid, Signal, kill_process_group};
 
 use crate::{lock::lock, settings::secret};
 
 /// How often something that is waited for is looked at.
 pub(super) const POLL: Duration = Duration::from_millis(20);
+const GRACE: Duration = Duration::from_secs(1);
 
 static RUNNING: Mutex<Running> = Mutex::new(Running { groups: Vec::new(), is_ending: false });
 
@@ -56,28 +57,33 @@ pub(super) fn run(command: &mut Command, limit: Duration) -> Result<()> {
     let started = Instant::now();
 
     loop {
-        // While this is held, no one kills a group whose number may have been given to another.
         let mut running = unless_ending();
-        let is_late = started.elapsed() > limit;
-        if is_late {
-            kill(group);
-        }
-
         if let Some(status) = child.try_wait().transpose() {
             running.groups.retain(|other| *other != group);
             let status = status?;
-            ensure!(status.success() || !is_late, "it was stopped after {} s", limit.as_secs());
             ensure!(status.success(), "it ended with {status}");
             return Ok(());
         }
-
         drop(running);
+
+        if started.elapsed() > limit {
+            stop(&[group]);
+            unless_ending().groups.retain(|other| *other != group);
+            child.wait()?;
+            bail!("it was stopped after {} s", limit.as_secs());
+        }
         std::thread::sleep(POLL);
     }
 }
 
-fn kill(group: Pid) {
-    _ = kill_process_group(group, Signal::KILL);
+/// Gives `groups` a moment to tidy up, and kills them. Their leaders have not been waited for, and so keep their numbers.
+fn stop(groups: &[Pid]) {
+    let send = |signal| groups.iter().for_each(|&group| _ = kill_process_group(group, signal));
+    if !groups.is_empty() {
+        send(Signal::TERM);
+        std::thread::sleep(GRACE);
+        send(Signal::KILL);
+    }
 }
 
 /// Once the process is ending, this never returns, so that a program's being killed is not taken for its failure.
@@ -97,7 +103,7 @@ fn unless_ending() -> MutexGuard<'static, Running> {
 pub fn kill_all() {
     let mut running = lock(&RUNNING);
     running.is_ending = true;
-    running.groups.drain(..).for_each(kill);
+    stop(&std::mem::take(&mut running.groups));
 }
 
 #[cfg(test)]

@@ -166,7 +166,7 @@ impl Round {
 
         match outcome {
             Outcome::Delivered => ["outage", "refusal"].into_iter().for_each(|topic| self.part.mend(topic)),
-            Outcome::Failed(cause) if is_alone => {
+            Outcome::Failed(cause) | Outcome::Refused { cause, is_heeded: false } if is_alone => {
                 let cause = format!("it takes other calls, but keeps failing on some: {cause}");
                 self.part
                     .fault("calls", Fault::degraded(cause, "look in its log, or delete their entries in its queue"));

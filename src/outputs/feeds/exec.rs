@@ -61,7 +61,7 @@ fn operand(path: &Path) -> PathBuf {
 impl Carrier for Runner {
     fn carry(&self, parcel: &Parcel) -> Result<(), Failure> {
         let record = parcel.settled_record().ok_or_else(Failure::unreadable_entry)?;
-        if !record.exists() {
+        if !record.try_exists().map_err(|error| Failure::Passing(format!("a call cannot be read: {error}")))? {
             return Ok(());
         }
 

@@ -4,15 +4,16 @@
 //! whether the server has taken any since decides what a failure means.
 
 use std::{
-    collections::{BTreeSet, HashMap, VecDeque},
+    collections::{BTreeSet, HashMap},
     path::{Path, PathBuf},
     time::{Duration, Instant},
 };
 
 use super::back_off;
+use crate::outputs::store::MOST_LISTED;
 
 /// A call goes ahead of the backlog for this long after it has ended.
-const NEW_FOR: Duration = Duration::from_secs(10);
+const NEW_FOR: Duration = Duration::from_secs(15);
 /// A new call does not wait for attempts that have all taken this long.
 const OVERTAKEN_AFTER: Duration = Duration::from_secs(3);
 const MOST_AT_ONCE: usize = 4;
@@ -45,21 +46,29 @@ pub(in crate::outputs) enum Outcome {
     },
 }
 
-/// What has gone wrong with a call. The times are counts of the calls that had been delivered.
 #[derive(Default)]
 struct Past {
+    new_until: Option<Instant>,
     failures: u32,
+    /// How many calls had been delivered by then.
     first_failed: Option<u64>,
-    first_refused: Option<u64>,
+    /// Whether it has been one of a run of refusals.
+    was_refused: bool,
+}
+
+impl Past {
+    fn is_new(&self, time: Instant) -> bool {
+        self.new_until.is_some_and(|until| time <= until)
+    }
 }
 
 pub(super) struct Schedule {
     order: Order,
     /// Every call that is in one of the four lists below.
     calls: HashMap<PathBuf, Past>,
-    new: VecDeque<(Instant, PathBuf)>,
     backlog: BTreeSet<PathBuf>,
-    /// With when each is due.
+    /// These two say when each is due.
+    new: Vec<(Instant, PathBuf)>,
     retries: BTreeSet<(Instant, PathBuf)>,
     under_way: Vec<(Instant, PathBuf)>,
     delivered: u64,
@@ -76,7 +85,7 @@ impl Schedule {
         Self {
             order,
             calls: HashMap::new(),
-            new: VecDeque::new(),
+            new: Vec::new(),
             backlog: BTreeSet::new(),
             retries: BTreeSet::new(),
             under_way: Vec::new(),
@@ -104,8 +113,8 @@ impl Schedule {
 
         // A listing may have been quicker.
         if self.backlog.remove(&entry) || !self.calls.contains_key(&entry) {
-            self.calls.entry(entry.clone()).or_default();
-            self.new.push_back((now, entry));
+            self.calls.entry(entry.clone()).or_default().new_until = Some(now + NEW_FOR);
+            self.new.push((now, entry));
         }
         true
     }
@@ -121,9 +130,8 @@ impl Schedule {
 
     /// The call to try `now`. Its outcome must be learnt.
     pub(super) fn next(&mut self, now: Instant) -> Option<PathBuf> {
-        while self.new.front().is_some_and(|(queued, _)| now - *queued > NEW_FOR) {
-            self.backlog.extend(self.new.pop_front().map(|(_, entry)| entry));
-        }
+        let aged = self.new.extract_if(.., |(_, entry)| !self.calls.get(entry).is_some_and(|past| past.is_new(now)));
+        self.backlog.extend(aged.map(|(_, entry)| entry));
 
         let entry = self.next_new(now).or_else(|| self.next_old(now))?;
         self.under_way.push((now, entry.clone()));
@@ -135,7 +143,9 @@ impl Schedule {
         if !all_are_slow || self.under_way.len() >= MOST_AT_ONCE {
             return None;
         }
-        self.new.pop_front().map(|(_, entry)| entry)
+
+        let place = self.new.iter().position(|(due, _)| *due <= now)?;
+        Some(self.new.remove(place).1)
     }
 
     fn next_old(&mut self, now: Instant) -> Option<PathBuf> {
@@ -149,23 +159,18 @@ impl Schedule {
         })
     }
 
-    fn is_before_a_delivery(&self, time: Option<u64>) -> bool {
-        time.is_some_and(|time| time < self.delivered)
-    }
-
     /// Whether the server has taken other calls since it first failed on this one.
     pub(super) fn fails_alone(&self, entry: &Path) -> bool {
-        self.is_before_a_delivery(self.calls.get(entry).and_then(|past| past.first_failed))
+        self.calls.get(entry).and_then(|past| past.first_failed).is_some_and(|then| then < self.delivered)
     }
 
-    /// Whether the server has taken other calls since it first refused this one.
-    fn is_refused_alone(&self, entry: &Path) -> bool {
-        self.is_before_a_delivery(self.calls.get(entry).and_then(|past| past.first_refused))
-    }
-
-    /// Whether a refusal would be about this call, and not a sign of an outage.
+    /// Whether a refusal would be about this call, and not a sign of an outage. Of a call that has been in one, only
+    /// the first refusal after a delivery is, since a server may come and go.
     pub(super) fn heeds_refusal_of(&self, entry: &Path) -> bool {
-        self.refusals + 1 < RUN || self.is_refused_alone(entry)
+        match self.calls.get(entry) {
+            Some(past) if past.was_refused => self.refusals == 0,
+            _ => self.refusals + 1 < RUN,
+        }
     }
 
     /// Returns the calls that turn out to have been set aside for an outage. They must be put back.
@@ -175,16 +180,17 @@ impl Schedule {
         match outcome {
             Outcome::Failed(_) => self.retry(entry, now),
             Outcome::Refused { is_heeded: false, .. } => return self.take_for_an_outage(entry, now),
-            Outcome::Refused { .. } if !self.is_refused_alone(&entry) => {
+            Outcome::Refused { .. } => {
                 self.refusals += 1;
-                self.calls.remove(&entry);
-                self.set_aside.push(entry);
+                if self.calls.remove(&entry).is_none_or(|past| !past.was_refused) {
+                    self.set_aside.push(entry);
+                }
             }
             Outcome::Delivered => {
                 self.calls.remove(&entry);
                 self.end_outage(now);
             }
-            _ => _ = self.calls.remove(&entry),
+            Outcome::Absent | Outcome::SetAside => _ = self.calls.remove(&entry),
         }
         Vec::new()
     }
@@ -195,8 +201,17 @@ impl Schedule {
 
         let past = self.calls.entry(entry.clone()).or_default();
         past.first_failed.get_or_insert(self.delivered);
-        self.retries.insert((now + back_off::pause_after(past.failures), entry));
+        let due = now + back_off::pause_after(past.failures);
         past.failures = past.failures.saturating_add(1);
+
+        if past.is_new(due) {
+            self.new.push((due, entry));
+        } else if self.calls.len() > 2 * MOST_LISTED {
+            // A later listing brings it back.
+            self.calls.remove(&entry);
+        } else {
+            self.retries.insert((due, entry));
+        }
     }
 
     fn take_for_an_outage(&mut self, entry: PathBuf, now: Instant) -> Vec<PathBuf> {
@@ -204,7 +219,7 @@ impl Schedule {
         let wronged = std::mem::take(&mut self.set_aside);
 
         for entry in wronged.iter().cloned().chain([entry]) {
-            self.calls.entry(entry.clone()).or_default().first_refused.get_or_insert(self.delivered);
+            self.calls.entry(entry.clone()).or_default().was_refused = true;
             self.retry(entry, now);
         }
         wronged
@@ -318,9 +333,33 @@ mod tests {
 
     #[test]
     fn calls_that_are_refused_while_others_are_taken_are_set_aside() {
+        let mut trial = Trial::new(8);
+        for new in 8..16 {
+            trial.run(100.0, |call| if call < 8 { 403 } else { 200 });
+            trial.schedule.add_new(entry(new), trial.now);
+        }
+
+        trial.run(100.0, |call| if call < 8 { 403 } else { 200 });
+        assert_eq!((trial.delivered.len(), trial.aside.len(), trial.schedule.is_empty()), (8, 8, true));
+    }
+
+    #[test]
+    fn one_call_that_gets_through_an_outage_does_not_set_the_backlog_aside() {
         let mut trial = Trial::new(10);
-        trial.run(5.0, |call| if call == 5 || call == 9 { 200 } else { 403 });
-        assert_eq!((trial.delivered.len(), trial.aside.len(), trial.schedule.is_empty()), (2, 8, true));
+        trial.run(60.0, |call| if call == 9 { 200 } else { 403 });
+        trial.run(90.0, |_| 200);
+        assert_eq!((trial.delivered.len(), trial.aside.len()), (9, 1));
+    }
+
+    #[test]
+    fn a_new_call_that_has_failed_still_goes_ahead_of_the_backlog() {
+        let mut trial = Trial::new(10);
+        trial.schedule.add_new(entry(10), trial.now);
+        trial.run(0.01, |_| 503);
+
+        trial.now += Duration::from_secs(2);
+        trial.run(0.01, |_| 200);
+        assert_eq!(trial.delivered[0], 10);
     }
 
     #[test]

@@ -145,7 +145,6 @@ impl Printer {
         }
 
         self.stream.write_lines(&lines)?;
-        terminal::flush()?;
         Ok(std::mem::take(&mut self.summary))
     }
 }

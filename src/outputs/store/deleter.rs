@@ -2,7 +2,7 @@
 
 use std::{
     path::Path,
-    sync::Arc,
+    sync::{Arc, atomic::Ordering},
     time::{Duration, Instant, SystemTime},
 };
 
@@ -51,8 +51,16 @@ struct Sweep {
 }
 
 impl Deleter {
-    /// A deleter that lists `listed` calls at a time. It says what will become of the calls of earlier runs.
-    pub(super) fn new(ledger: Arc<Ledger>, limits: &[Limit], listed: usize, now: Now, part: Part) -> Self {
+    /// A deleter that lists `listed` calls at a time. It says what will become of the calls of earlier runs, on a disk
+    /// that lacks `shortfall` bytes.
+    pub(super) fn new(
+        ledger: Arc<Ledger>,
+        limits: &[Limit],
+        listed: usize,
+        now: Now,
+        shortfall: u64,
+        part: Part,
+    ) -> Self {
         let mut deleter = Self {
             ledger,
             limits: limits.to_vec(),
@@ -65,24 +73,31 @@ impl Deleter {
             last_full: None,
             part,
         };
-        deleter.begin(now);
+        deleter.begin(now, shortfall);
         deleter
     }
 
-    fn begin(&mut self, now: Now) {
+    fn begin(&mut self, now: Now, shortfall: u64) {
         if let Some(doubt) = self.limits.iter().find_map(Limit::doubt) {
             tracing::warn!("{doubt}. Until then --keep deletes no call of an earlier run");
         } else if self.limits.contains(&Limit::NOTHING) {
             let and_later = match Holds::read(&self.ledger, now.wall).count() {
-                0 => String::new(),
-                owed => format!(", but for those of the {owed} in the feeds' queues that get delivered"),
+                owed @ 1.. if self.takes_delivered() => {
+                    format!(" but the {owed} that are queued, as they are delivered")
+                }
+                _ => String::new(),
             };
             tracing::info!("--keep 0 deletes no call of an earlier run{and_later}");
         } else {
             let mut forecast = Forecast::default();
             self.scan(now, now.wall, |call, is_held| forecast.count(call, is_held));
-            tracing::info!("{}", forecast.describe(&self.limits, now.wall));
+            tracing::info!("{}", forecast.describe(&self.limits, now.wall, shortfall));
         }
+    }
+
+    /// Whether a call of an earlier run goes once it has been delivered.
+    fn takes_delivered(&self) -> bool {
+        self.limits.contains(&Limit::NOTHING) && !self.ledger.has_new_feed.load(Ordering::SeqCst)
     }
 
     /// Takes note of a call, if the limits apply to it.
@@ -90,7 +105,7 @@ impl Deleter {
         let applies = match origin {
             Origin::Recorded => true,
             Origin::Recovered => self.next_scan.is_some(),
-            Origin::Delivered => self.limits.contains(&Limit::NOTHING),
+            Origin::Delivered => self.takes_delivered(),
         };
 
         let root = &self.ledger.root;

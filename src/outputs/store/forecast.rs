@@ -25,14 +25,14 @@ impl Forecast {
         }
     }
 
-    /// What `limits` delete on `date`, as a sentence.
-    pub(super) fn describe(mut self, limits: &[Limit], date: SystemTime) -> String {
+    /// What `limits` delete on `date`, with a disk that lacks `shortfall` bytes, as a sentence.
+    pub(super) fn describe(mut self, limits: &[Limit], date: SystemTime, shortfall: u64) -> String {
         self.free.sort_unstable();
 
         let mut left = self.bytes;
         let goes = |&&(written, bytes): &&(SystemTime, u64)| {
             let age = date.duration_since(written).unwrap_or_default();
-            let is_due = limits.iter().any(|limit| limit.is_exceeded(age, left));
+            let is_due = self.bytes - left < shortfall || limits.iter().any(|limit| limit.is_exceeded(age, left));
             left -= bytes;
             is_due
         };

@@ -44,8 +44,8 @@ impl Holds {
             // In this order, an entry that is being set aside or put back is seen at least once.
             queue.entries().for_each(|entry| holds.add(&entry));
             for entry in queue.refused() {
-                let queued = entry.metadata().and_then(|file| file.modified()).unwrap_or(date);
-                if date.duration_since(queued).unwrap_or_default() < REFUSAL_HOLD {
+                let refused = entry.metadata().and_then(|file| file.modified()).unwrap_or(date);
+                if date.duration_since(refused).unwrap_or_default() < REFUSAL_HOLD {
                     holds.add(&entry);
                 } else if Entry::read(&entry).record.is_none_or(|record| !root.join(record).exists()) {
                     _ = queue::remove(&entry);

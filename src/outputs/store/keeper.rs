@@ -46,7 +46,7 @@ impl Keeper {
         let (running, ended) = mpsc::channel();
 
         let thread = std::thread::spawn(move || {
-            let mut deleter = Deleter::new(ledger.clone(), &limits, LISTED, Now::read(), part);
+            let mut deleter = Deleter::new(ledger.clone(), &limits, LISTED, Now::read(), shortfall(&ledger.root), part);
             let mut disk = FullDisk::default();
             let mut sweep = |deleter: &mut Deleter| {
                 news.try_iter().for_each(|(record, origin)| deleter.add(&record, origin));

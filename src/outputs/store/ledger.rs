@@ -2,7 +2,7 @@
 
 use std::{
     path::{Path, PathBuf},
-    sync::{Condvar, Mutex, OnceLock, mpsc},
+    sync::{Condvar, Mutex, OnceLock, atomic::AtomicBool, mpsc},
 };
 
 use crate::lock::lock;
@@ -32,6 +32,8 @@ pub(super) struct Ledger {
     unqueued: Mutex<Vec<PathBuf>>,
     arrivals: mpsc::Sender<Arrival>,
     on_change: OnceLock<OnChange>,
+    /// Whether one of the feeds has had no call of an earlier run, since it had no queue here.
+    pub(super) has_new_feed: AtomicBool,
 }
 
 fn remove_one(records: &Mutex<Vec<PathBuf>>, record: &Path) {
@@ -52,6 +54,7 @@ impl Ledger {
             unqueued: Mutex::default(),
             arrivals,
             on_change: OnceLock::new(),
+            has_new_feed: AtomicBool::new(false),
         };
         (ledger, news)
     }

@@ -96,7 +96,7 @@ impl Run {
         };
         let rounds = FEEDS.map(subscribe).into();
 
-        let deleter = Deleter::new(Arc::clone(&store.ledger), &[Limit::NOTHING], LISTED, now, part);
+        let deleter = Deleter::new(Arc::clone(&store.ledger), &[Limit::NOTHING], LISTED, now, 0, part);
         let arrivals = store.arrivals.take().unwrap();
         Self { store, rounds, deleter, arrivals, unsettled: Vec::new() }
     }

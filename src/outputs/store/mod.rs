@@ -23,7 +23,7 @@ mod walk;
 
 use std::{
     path::{Path, PathBuf},
-    sync::{Arc, mpsc},
+    sync::{Arc, atomic::Ordering, mpsc},
 };
 
 use compressor::Compressor;
@@ -91,6 +91,8 @@ impl Store {
     /// Owes `subscriber` the calls that it wants from now on, and those that earlier runs have left in its queue.
     pub(super) fn subscribe(&mut self, subscriber: Subscriber) -> Arc<Inbox> {
         let queue = Queue::new(&self.ledger.root, &subscriber.name);
+        self.ledger.has_new_feed.fetch_or(!queue.folder().exists(), Ordering::SeqCst);
+
         let inbox = Arc::new(Inbox::new(queue, self.ledger.clone(), subscriber.part.clone()));
         self.subscribers.push((subscriber, inbox.clone()));
         inbox

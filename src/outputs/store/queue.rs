@@ -189,6 +189,9 @@ impl Queue {
     pub(super) fn set_aside(&self, entry: &Path) -> io::Result<PathBuf> {
         let folder = self.folder.join(REFUSED);
         fs::create_dir_all(&folder)?;
+
+        // Its call is held for a while from now, however long it has waited.
+        _ = File::open(entry).and_then(|file| file.set_modified(SystemTime::now()));
         move_into(&folder, entry)?;
         Ok(folder)
     }

@@ -78,7 +78,7 @@ impl Site {
         let deleted = self.deleted.clone();
         let (ledger, _) = Ledger::new(self.root());
         ledger.tell(move |_| _ = deleted.fetch_add(1, Relaxed));
-        Deleter::new(Arc::new(ledger), limits, listed, self.now, self.health.add(PartKind::Disk, "--keep"))
+        Deleter::new(Arc::new(ledger), limits, listed, self.now, 0, self.health.add(PartKind::Disk, "--keep"))
     }
 
     fn faults(&self) -> String {
@@ -178,7 +178,9 @@ fn a_refused_call_is_held_for_a_week() {
     let mut site = Site::new();
     let record = site.record("");
     let queue = Queue::new(site.root(), "server");
-    queue.set_aside(&queue.push(&record, false).unwrap()).unwrap();
+    let entry = queue.push(&record, false).unwrap();
+    File::open(&entry).unwrap().set_modified(site.now.wall - 30 * DAY).unwrap();
+    queue.set_aside(&entry).unwrap();
 
     let mut deleter = site.deleter(&[ONE_BYTE], LISTED);
     for (days, is_kept) in [(6, true), (2, false), (1, false)] {
@@ -235,7 +237,7 @@ fn the_forecast_is_what_goes() {
 
     let mut forecast = Forecast::default();
     stored::all(site.root()).for_each(|call| forecast.count(&call, false));
-    let said = forecast.describe(&limits, site.now.wall);
+    let said = forecast.describe(&limits, site.now.wall, 0);
     assert_eq!(said, format!("--keep deletes 3 of the 10 earlier calls now, from {first} to {last}"));
 
     site.deleter(&limits, LISTED).sweep(site.now, 0);

@@ -112,6 +112,17 @@ fn a_call_outlasts_an_outage_and_a_restart_and_then_goes() {
 }
 
 #[test]
+fn an_earlier_call_that_a_new_feed_has_not_had_stays() {
+    let desk = desk_with_a_call();
+    let (server, up) = switched_server();
+    succeed(&mut keyed(&desk, &format!("decode call.cf32 --rdio {} --feed-wait 0", server.url)));
+
+    up.store(true, SeqCst);
+    succeed(&mut quiet(&desk, &format!("--rdio {} --exec true --keep 0 {PATIENT}", server.url)));
+    assert_eq!((desk.files("calls", "upload").len(), desk.files("calls", "wav").len()), (0, 1));
+}
+
+#[test]
 fn a_command_that_deletes_calls_costs_no_upload() {
     let desk = desk_with_a_call();
     let (server, up) = switched_server();

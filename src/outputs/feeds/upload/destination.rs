@@ -49,6 +49,8 @@ pub struct Destination {
     pub(super) system: String,
     /// Its own `allow` and `deny`, which follow the recorder's rule.
     lists: Catalogue,
+    /// `deny` alone, since a wide `allow` that takes in a supergroup must not publish what is patched under it.
+    denials: Catalogue,
     gets_aliases: bool,
 }
 
@@ -108,12 +110,13 @@ impl Destination {
             "{name} takes AAC audio, and ffmpeg, which encodes it, is not on PATH; install ffmpeg"
         );
 
-        let mut lists = Catalogue::default();
+        let mut denials = Catalogue::default();
+        denials.deny = TalkgroupRange::expand(&account.deny);
+        let mut lists = denials.clone();
         lists.allow = TalkgroupRange::expand(&account.allow);
-        lists.deny = TalkgroupRange::expand(&account.deny);
 
         let gets_aliases = account.aliases.unwrap_or(true);
-        Ok(Self { service, source, takes_found: false, url, key, system, lists, gets_aliases })
+        Ok(Self { service, source, takes_found: false, url, key, system, lists, denials, gets_aliases })
     }
 
     pub(super) fn is_for(&self, system: u8) -> bool {
@@ -123,7 +126,8 @@ impl Destination {
     /// The services file calls by talkgroup, so they have no place for any other kind.
     pub(super) fn takes(&self, call: &Call) -> bool {
         let is_clear = call.has_audio && !call.encrypted;
-        is_clear && !call.unit_to_unit && call.talkgroup.is_some() && self.lists.allows(call)
+        let is_listed = self.lists.allows(call) && self.denials.allows(call);
+        is_clear && !call.unit_to_unit && call.talkgroup.is_some() && is_listed
     }
 
     pub(super) fn send(&self, client: &Client, mut recording: Recording) -> Result<(), Failure> {
@@ -189,7 +193,13 @@ mod tests {
         record.talkgroup = 65_101;
         record.patched_talkgroups = vec![65_101, 101];
 
-        for (lists, is_taken) in [("", true), ("allow = 101", true), ("allow = 102", false), ("deny = 101", false)] {
+        for (lists, is_taken) in [
+            ("", true),
+            ("allow = 101", true),
+            ("allow = 102", false),
+            ("deny = 101", false),
+            ("allow = '1-65535'\ndeny = 101", false),
+        ] {
             let table = format!("url = 'http://localhost'\nkey = 'key'\nsystem = 1\n{lists}");
             let destination = Destination::new::<u32>(Service::Rdio, 0, toml::from_str(&table).unwrap()).unwrap();
             assert_eq!(destination.takes(&store::call_in(&record)), is_taken, "{lists}");
