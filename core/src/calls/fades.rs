@@ -89,13 +89,13 @@ impl Fades {
         (self.faint == SHALLOW_FRAMES || frame.continuity == Continuity::Faded).then_some(Fade::Shallow)
     }
 
-    /// Whether `frame` needed as much correction as other bits would, or had no likeliest value at all.
+    /// Whether `frame` needed as much correction as other bits would, or came of no signal at all.
     fn is_like_noise(&self, frame: &VoiceFrame) -> bool {
         // The weakest speech needs nearly as much, so the frame must also stand out from those before it.
         let (of_noise, margin) = if frame.codec == Codec::Imbe { (11.0, 7.0) } else { (6.0, 4.0) };
         let stands_out = self.frames > 0.0 && golay_errors(frame) >= f32::max(of_noise, self.usual_errors + margin);
 
-        stands_out || frame.reliability.is_some_and(|reliability| reliability.margins == [0; 7])
+        stands_out || frame.reliability.is_some_and(|reliability| reliability.soft.iter().all(|&bit| bit == 0))
     }
 }
 
