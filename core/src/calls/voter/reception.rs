@@ -129,7 +129,7 @@ impl Reception {
 
     /// The talkgroup or the called unit, and whether it is a unit.
     pub(super) fn target(&self) -> Option<(u32, bool)> {
-        self.user().map(|user| (user.target, user.unit_to_unit))
+        self.user().and_then(|user| Some((user.named_target()?, user.unit_to_unit)))
     }
 
     /// The talker by the voice channel's word alone, since a grant may name an earlier one.

@@ -73,7 +73,7 @@ impl Turn {
     }
 
     pub(super) fn target(&self) -> Option<(u32, bool)> {
-        self.user().map(|user| (user.target, user.unit_to_unit))
+        self.user().and_then(|user| Some((user.named_target()?, user.unit_to_unit)))
     }
 
     fn in_codec(&self, codec: Codec) -> impl Iterator<Item = &Reception> + Clone {
