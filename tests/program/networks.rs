@@ -1,6 +1,9 @@
 //! Sites that share a network, in one program and on several machines.
 
-use p25flow::Complex32;
+use p25flow::{
+    Complex32,
+    core::{messages::Message, stream::List},
+};
 
 use crate::{flowgraphs::altered, harness::*, site::*};
 
@@ -66,7 +69,7 @@ fn sites_of_one_network_give_one_whole_recording_under_the_first_name() {
 #[test]
 fn a_call_is_filed_under_a_site_that_wants_it_whichever_denies_it() {
     let desk = Desk::new();
-    // South joins late, when the call has been given out under north for a while.
+    // South misses the start, so the call comes under north.
     let mut south = Site::new(6.0);
     south.control = vec![(0.0, 2, false)];
     south.say(1.0, grant(3, None, 101, 11));
@@ -95,6 +98,31 @@ fn a_call_is_filed_under_a_site_that_wants_it_whichever_denies_it() {
         assert_eq!(run.calls(), [(101, vec![11], false, 162)]);
         assert_eq!(run.events("call")[0]["frequency"], BASE + carrier * SPACING);
         assert_eq!(desk.audio(&desk.files(format!("{out}/{name}"), "wav")[0]).len(), 162 * 160);
+    }
+}
+
+#[test]
+fn a_patch_that_one_site_announces_counts_for_all() {
+    let desk = Desk::new();
+    let mut south = Site::new(6.0);
+    south.control = vec![(0.0, 2, false)];
+    let (members, units) = ([7].into_iter().collect(), List::new());
+    let (sequence, key, algorithm) = (None, None, None);
+    south.say(
+        0.4,
+        Message::Patch { supergroup: 101, active: true, members, units, one_way: false, sequence, key, algorithm },
+    );
+    south.say(1.1, grant(3, None, 101, 11));
+    south.key(3, 1.1, &[(0.0, None, talk(None, 101, 11, 162))], |_| true);
+
+    let both = site(0, 0.0, None).into_iter().zip(south.render(CENTER)).map(|(north, south)| north + south);
+    desk.record("both.cf32", RATE, &both.collect::<Vec<_>>());
+
+    for (denied, calls) in [(7, 0), (8, 1)] {
+        let north = format!("[[system]]\nname = 'north'\ncontrol = [{BASE}]\nnetwork = 'county'\nallow = [500]");
+        let south = format!("[[system]]\nname = 'south'\ncontrol = [{}]\nnetwork = 'county'", BASE + 2 * SPACING);
+        desk.write("sites.toml", format!("version = 1\n{north}\n{south}\ndeny = [{denied}]"));
+        assert_eq!(desk.run(&format!("trunk both.cf32 {TUNED} --settings sites.toml --json")).calls().len(), calls);
     }
 }
 

@@ -50,10 +50,11 @@ impl Filing {
         }
         let Some(sites) = self.calls.get_mut(&channel) else { return true };
 
-        if let (Heard::CallActive(call) | Heard::Call(call), None) = (&event.heard, sites.chosen) {
+        // A patch that is heard late may change who wants it.
+        if let Heard::CallActive(call) | Heard::Call(call) = &event.heard {
             sites.all.sort();
-            let mut candidates = [Place::of(event)].into_iter().chain(sites.all.iter().copied());
-            sites.chosen = candidates.find(|place| place.wants(*call, folder));
+            let mut candidates = sites.chosen.into_iter().chain([Place::of(event)]).chain(sites.all.iter().copied());
+            sites.chosen = candidates.find(|place| place.wants(*call, folder)).or(sites.chosen);
         }
         if let Some(Place { system, frequency, slot }) = sites.chosen {
             (event.system, event.frequency, event.slot) = (system, frequency, slot);

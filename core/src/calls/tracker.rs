@@ -33,7 +33,8 @@ pub struct CallTracker {
 #[derive(Debug)]
 struct Channel {
     id: ChannelId,
-    system: u8,
+    /// Its own, and the other sites that carry a voted call. The patches of each count.
+    systems: List<u8, 32>,
     edges: Edges,
     /// The latest grant, until a transmission has used it.
     grant: Option<(Time, VoiceUser)>,
@@ -51,7 +52,7 @@ impl Channel {
     fn new(event: &Event) -> Self {
         Self {
             id: event.channel(),
-            system: event.system,
+            systems: [event.system].into_iter().collect(),
             edges: Edges::default(),
             grant: None,
             unnamed: Vec::new(),
@@ -89,10 +90,14 @@ impl Channel {
             Heard::Transmission(told) if event.vote.is_some() => {
                 self.transmission.iter_mut().for_each(|transmission| transmission.alias = told.alias);
             }
-            Heard::CarriedBy { .. } => {
+            Heard::CarriedBy { system, .. } => {
                 output.push(*event);
+                add_new(&mut self.systems, [*system]);
+
                 // The new site may be the first to want the call.
-                output.extend(self.call.map(|call| self.id.event(call.end, Heard::CallActive(call))));
+                if !self.describe(None, patches, output) {
+                    output.extend(self.call.map(|call| self.id.event(call.end, Heard::CallActive(call))));
+                }
                 return;
             }
             Heard::Grant(grant) if event.vote.is_none() => {
@@ -126,12 +131,9 @@ impl Channel {
         if let Some(call) = &self.call {
             let other_state =
                 frame.privacy != Privacy::Unknown && call.encrypted != (frame.privacy == Privacy::Encrypted);
-            let other_target = self
-                .edges
-                .user()
-                .filter(|user| user.named_target().is_some())
-                .zip(call.talkgroup)
-                .is_some_and(|(user, old)| (user.target, user.unit_to_unit) != (old, call.unit_to_unit));
+            let other_target = self.edges.user().zip(call.talkgroup).is_some_and(|(user, old)| {
+                user.unit_to_unit != call.unit_to_unit || user.named_target().is_some_and(|target| target != old)
+            });
             self.talking &= event.time < call.end + PAUSE;
             if other_state || other_target || event.time > call.end + SILENCE || call.frames >= MOST_FRAMES {
                 self.end_call(output);
@@ -173,16 +175,18 @@ impl Channel {
             transmission.source = user.source.or(transmission.source);
             transmission.source_id = user.source_id.or(transmission.source_id);
             transmission.emergency |= user.options.is_some_and(|options| options.emergency());
-            (call.talkgroup, call.unit_to_unit) = (call.talkgroup.or(user.named_target()), user.unit_to_unit);
+            // Another target's signalling must not make a private call public.
+            if call.talkgroup.is_none_or(|target| target == user.target) {
+                (call.talkgroup, call.unit_to_unit) = (user.named_target(), user.unit_to_unit);
+            }
             call.priority = user.options.map_or(call.priority, |options| options.priority());
         }
         call.emergency |= transmission.emergency;
         add_new(&mut call.sources, transmission.source);
-        let members = call
-            .talkgroup
-            .filter(|_| !call.unit_to_unit)
-            .and_then(|supergroup| patches.get(&(self.system, supergroup)));
-        add_new(&mut call.patched, members.into_iter().flatten().copied());
+        if let Some(supergroup) = call.talkgroup.filter(|_| !call.unit_to_unit) {
+            let members = self.systems.iter().filter_map(|&system| patches.get(&(system, supergroup)));
+            add_new(&mut call.patched, members.flatten().copied());
+        }
         if *call != before {
             output.push(self.id.event(transmission.start.max(call.end), Heard::CallActive(*call)));
         }

@@ -154,6 +154,25 @@ fn radios_that_send_talkgroup_zero_are_still_talkers() {
 }
 
 #[test]
+fn talkgroup_zero_does_not_make_a_private_call_public() {
+    let talks = [11, 22].map(|source| talk(Codec::Imbe, 0, source, 54));
+    let mut events = in_turn(&talks, None, 200, |_, _| false);
+
+    let private = Message::UnitVoiceUser { options: ServiceOptions(4), target: 7002, source: 11 };
+    for event in &mut events {
+        if let Heard::Message { message: said, .. } = event.heard
+            && said.voice_user().is_some_and(|user| user.source == Some(11))
+        {
+            event.heard = message(private, SignallingKind::LinkControl);
+        }
+    }
+
+    let events = receive(events, Phase::One);
+    assert_eq!(calls(&events), [(7002, vec![11], false, 54), (0, vec![22], false, 54)]);
+    assert_eq!(heard!(events, Heard::Call(call) => call.unit_to_unit), [true, false]);
+}
+
+#[test]
 fn a_doubtful_word_changes_nothing() {
     let mut events = talk(Codec::Imbe, 101, 1, 36).events(Time(0), None);
     let stranger = Message::GroupVoiceUser { options: ServiceOptions(0x40), talkgroup: 999, source: 9 };
