@@ -33,6 +33,7 @@ pub(in crate::outputs) struct Parcel<'a> {
     entry: &'a Path,
     /// The call's record, unless the entry is damaged or from a newer release.
     record: Option<PathBuf>,
+    is_confirmed: bool,
     _locked: File,
 }
 
@@ -109,9 +110,9 @@ impl Inbox {
             return Ok(None);
         }
 
-        let Entry { record, is_sendable } = Entry::read_open(entry, Some(&locked));
+        let Entry { record, is_sendable, is_confirmed } = Entry::read_open(entry, Some(&locked));
         let record = record.filter(|_| is_sendable).map(|record| self.ledger.root.join(record));
-        Ok(Some(Parcel { inbox: self, entry, record, _locked: locked }))
+        Ok(Some(Parcel { inbox: self, entry, record, is_confirmed, _locked: locked }))
     }
 
     /// Takes back an `entry` that was set aside.
@@ -140,7 +141,7 @@ impl Parcel<'_> {
     /// The feed has had the call.
     pub(in crate::outputs) fn delivered(self) -> io::Result<()> {
         queue::remove(self.entry)?;
-        if let Some(record) = &self.record {
+        if let Some(record) = self.record.as_ref().filter(|_| self.is_confirmed) {
             self.inbox.ledger.delivered(record);
         }
         Ok(())

@@ -140,10 +140,17 @@ impl Store {
         self.ledger.unsettle(record);
 
         let may_vanish = self.subscribers.iter().any(|(subscriber, _)| subscriber.takes_files);
-        for (subscriber, inbox) in self.subscribers.iter().filter(|(subscriber, _)| (subscriber.wants)(system, call)) {
-            if let Some(entry) = inbox.push(record, may_vanish && !subscriber.takes_files) {
-                (subscriber.on_queued)(entry);
+        let owed: Vec<_> = self.subscribers.iter().filter(|(subscriber, _)| (subscriber.wants)(system, call)).collect();
+        let entries: Vec<Option<PathBuf>> =
+            owed.iter().map(|(subscriber, inbox)| inbox.push(record, may_vanish && !subscriber.takes_files)).collect();
+        let is_in_every_queue = entries.iter().all(Option::is_some);
+
+        for ((subscriber, inbox), entry) in owed.into_iter().zip(entries) {
+            let Some(entry) = entry else { continue };
+            if is_in_every_queue {
+                _ = inbox.queue().confirm(&entry, record);
             }
+            (subscriber.on_queued)(entry);
         }
     }
 

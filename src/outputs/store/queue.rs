@@ -1,7 +1,7 @@
 //! The queue on disk: a folder for each feed, with a small file for each call that waits.
 //!
-//! An entry names its call twice, in its content and in its own name. So it still does after a power cut or a full
-//! disk has left it empty.
+//! An entry's own name says which call it is for, so an empty one is sent too. It gets its content once the call is in
+//! all its queues. Only then does its delivery show that no feed has been left out.
 
 use std::{
     collections::BinaryHeap,
@@ -43,6 +43,7 @@ pub(super) struct Entry {
     pub(super) record: Option<PathBuf>,
     /// One from a newer release is not.
     pub(super) is_sendable: bool,
+    pub(super) is_confirmed: bool,
 }
 
 #[derive(Clone, PartialEq)]
@@ -116,11 +117,11 @@ impl Entry {
     pub(super) fn read_open(path: &Path, file: Option<&File>) -> Self {
         let parse = |file: &File| serde_json::from_reader(io::BufReader::new(file.take(LARGEST_ENTRY))).ok();
         if let Some(Content { p25flow_upload, record }) = file.and_then(parse) {
-            return Self { record: Some(record), is_sendable: p25flow_upload == VERSION };
+            return Self { record: Some(record), is_sendable: p25flow_upload == VERSION, is_confirmed: true };
         }
 
         let named = name_parts(path).map(|(_, call)| PathBuf::from(call.replace(SLASH, "/") + ".json"));
-        Self { record: named.filter(|record| stored::is_our_place(record)), is_sendable: true }
+        Self { record: named.filter(|record| stored::is_our_place(record)), is_sendable: true, is_confirmed: false }
     }
 }
 
@@ -141,22 +142,32 @@ impl Queue {
     /// Adds the call whose record is at `record`, and returns its entry. With spares, the call can still be read from
     /// the queue after its files have been moved or deleted.
     pub(super) fn push(&self, record: &Path, with_spares: bool) -> io::Result<PathBuf> {
-        let named = record.strip_prefix(&self.out).map(Path::to_owned).or_else(|_| std::path::absolute(record))?;
+        let named = self.within(record)?;
         let short = if named.is_absolute() { Path::new(named.file_name().unwrap_or_default()) } else { &named };
         let call = short.with_extension(EXTENSION).to_string_lossy().replace('/', SLASH);
         let entry = self.folder.join(format!("{:016}-{call}", chrono::Utc::now().timestamp_micros()));
-        let content = serde_json::to_vec(&Content { p25flow_upload: VERSION, record: named })?;
 
         fs::create_dir_all(&self.folder)?;
         if with_spares && make_spares(&entry, record).is_err() {
             remove_spares(&entry);
         }
-        let mut file = File::create_new(&entry).inspect_err(|_| remove_spares(&entry))?;
+        File::create_new(&entry).inspect_err(|_| remove_spares(&entry))?;
 
-        // If these fail, the name is enough.
-        _ = file.write_all(&content).and_then(|()| file.sync_data());
+        // Not every file system can sync a folder.
         _ = File::open(&self.folder).and_then(|folder| folder.sync_all());
         Ok(entry)
+    }
+
+    /// Gives `entry` its content.
+    pub(super) fn confirm(&self, entry: &Path, record: &Path) -> io::Result<()> {
+        let content = serde_json::to_vec(&Content { p25flow_upload: VERSION, record: self.within(record)? })?;
+        let mut file = File::options().write(true).open(entry)?;
+        file.write_all(&content)?;
+        file.sync_data()
+    }
+
+    fn within(&self, record: &Path) -> io::Result<PathBuf> {
+        record.strip_prefix(&self.out).map(Path::to_owned).or_else(|_| std::path::absolute(record))
     }
 
     /// The entries that wait, in no order.
