@@ -105,7 +105,8 @@ impl Deleter {
         let applies = match origin {
             Origin::Recorded => true,
             Origin::Recovered => self.next_scan.is_some(),
-            Origin::Delivered => self.takes_delivered(),
+            Origin::Delivered { is_ours: true } => self.limits.contains(&Limit::NOTHING),
+            Origin::Delivered { is_ours: false } => self.takes_delivered(),
         };
 
         let root = &self.ledger.root;

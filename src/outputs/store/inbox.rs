@@ -142,7 +142,7 @@ impl Parcel<'_> {
     pub(in crate::outputs) fn delivered(self) -> io::Result<()> {
         queue::remove(self.entry)?;
         if let Some(record) = self.record.as_ref().filter(|_| self.is_confirmed) {
-            self.inbox.ledger.delivered(record);
+            self.inbox.ledger.delivered(record, queue::time_of(self.entry));
         }
         Ok(())
     }

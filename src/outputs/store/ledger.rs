@@ -3,6 +3,7 @@
 use std::{
     path::{Path, PathBuf},
     sync::{Condvar, Mutex, OnceLock, atomic::AtomicBool, mpsc},
+    time::SystemTime,
 };
 
 use crate::lock::lock;
@@ -14,8 +15,8 @@ pub enum Origin {
     Recorded,
     /// A run that was killed has left it unfinished.
     Recovered,
-    /// A feed has had it, whichever run recorded it.
-    Delivered,
+    /// A feed has had it, whichever run recorded it. If this run queued it, it was offered to every feed there is.
+    Delivered { is_ours: bool },
 }
 
 /// A call's record, for the deleter.
@@ -25,6 +26,7 @@ type OnChange = Box<dyn Fn(&Path) + Send + Sync>;
 
 pub(super) struct Ledger {
     pub(super) root: PathBuf,
+    opened: SystemTime,
     /// The calls whose audio may yet change its format.
     unsettled: Mutex<Vec<PathBuf>>,
     settled: Condvar,
@@ -49,6 +51,7 @@ impl Ledger {
         let (arrivals, news) = mpsc::channel();
         let ledger = Self {
             root: root.to_owned(),
+            opened: SystemTime::now(),
             unsettled: Mutex::default(),
             settled: Condvar::new(),
             unqueued: Mutex::default(),
@@ -94,8 +97,9 @@ impl Ledger {
         remove_one(&self.unqueued, record);
     }
 
-    pub(super) fn delivered(&self, record: &Path) {
-        _ = self.arrivals.send((record.to_owned(), Origin::Delivered));
+    pub(super) fn delivered(&self, record: &Path, queued: Option<SystemTime>) {
+        let is_ours = queued.is_some_and(|queued| queued >= self.opened);
+        _ = self.arrivals.send((record.to_owned(), Origin::Delivered { is_ours }));
     }
 
     /// The calls that must stay although no queue may say so. A call moves on in the order in which these are read.

@@ -218,7 +218,9 @@ fn zero_and_a_bare_m_spare_earlier_calls_even_on_a_full_disk() {
         let mut deleter = site.deleter(&[limit], LISTED);
 
         records.push(site.record(""));
-        for (record, origin) in records[1..].iter().zip([Origin::Recovered, Origin::Delivered, Origin::Recorded]) {
+        for (record, origin) in
+            records[1..].iter().zip([Origin::Recovered, Origin::Delivered { is_ours: false }, Origin::Recorded])
+        {
             deleter.add(record, origin);
         }
         site.pass(2 * DAY);
