@@ -136,22 +136,26 @@ fn notice(socket: &UnixDatagram, seconds: u64) -> Option<String> {
 fn the_watchdog_is_fed_while_the_input_is_silent_but_not_while_the_receiver_hangs() {
     let desk = desk_with_site();
     let socket = UnixDatagram::bind(desk.path("notify")).unwrap();
-    let mut command = desk.command(&format!("trunk - --format cu8 {TUNING} --frames --json"));
+    let blocks = "source = { path = '-', format = 'cu8', rate = 480000 }\ntap = { path = 'pipe.tap' }";
+    desk.write("hang.toml", format!("version = 1\nconnect = ['source > tap']\n[blocks]\n{blocks}"));
+    assert!(Command::new("mkfifo").arg(desk.path("pipe.tap")).status().unwrap().success());
+
+    let mut command = desk.command("run hang.toml");
     command.env("NOTIFY_SOCKET", desk.path("notify")).env("WATCHDOG_USEC", "1000000");
     let mut child = piped(command);
+    let mut output = std::fs::File::open(desk.path("pipe.tap")).unwrap();
 
     assert_eq!(notice(&socket, 60).unwrap(), "READY=1");
     for _ in 0..5 {
         assert_eq!(notice(&socket, 60).unwrap(), "WATCHDOG=1");
     }
 
-    // Nothing reads its output, so the receiver comes to a halt.
+    // Nothing reads its tap, so the receiver comes to a halt.
     let mut input = child.stdin.take().unwrap();
     let site = std::fs::read(desk.path("site.cu8")).unwrap();
     let writer = std::thread::spawn(move || input.write_all(&site).map(|()| input));
     assert!((0..400).any(|_| notice(&socket, 2).is_none()));
 
-    let mut output = child.stdout.take().unwrap();
     std::thread::spawn(move || output.read_to_end(&mut Vec::new()));
     assert_eq!(notice(&socket, 60).unwrap(), "WATCHDOG=1");
 
