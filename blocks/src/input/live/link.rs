@@ -8,8 +8,8 @@ pub(super) use crate::input::tuner::Tuning;
 
 /// An open radio. Its errors are causes, for the user to read. Dropping it switches its bias tee off.
 pub(super) trait Link {
-    /// Waits for samples and puts them in `out`.
-    fn receive(&mut self, out: &mut [Complex32]) -> Result<Received, String>;
+    /// Waits for samples, and puts them in `out` unless it has them as bytes.
+    fn receive(&mut self, out: &mut [Complex32]) -> Result<Received<'_>, String>;
 
     /// Takes the frequency and the gain of `tuning`. Returns for how long after that the old band may still come.
     fn retune(&mut self, tuning: Tuning) -> Result<Duration, String>;
@@ -25,9 +25,11 @@ pub(super) trait Link {
     }
 }
 
-pub(super) enum Received {
+pub(super) enum Received<'a> {
     /// This many samples; none if the wait timed out.
     Samples(usize),
+    /// Unsigned bytes, I and Q in turn. The first `unsettled` samples are from before the tuning.
+    Bytes { pairs: &'a [u8], unsettled: usize },
     /// The driver dropped an unknown number of samples.
     Overflow,
 }

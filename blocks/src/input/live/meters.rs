@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use futuresdr::num_complex::Complex32;
+use super::batch::Batch;
 
 /// How often the meters are read.
 const PERIOD: Duration = Duration::from_secs(1);
@@ -37,8 +37,8 @@ impl Meters {
     }
 
     /// Takes the `samples` that came `elapsed` after the start. Once a period, it tells what was wrong.
-    pub fn measure(&mut self, samples: &[Complex32], elapsed: Duration) -> Option<Faults> {
-        if samples.is_empty() {
+    pub fn measure(&mut self, samples: &Batch, elapsed: Duration) -> Option<Faults> {
+        if samples.len() == 0 {
             return None;
         }
         self.loss.add(samples.len(), elapsed.as_secs_f64());
@@ -112,10 +112,11 @@ struct ClippingMeter {
 }
 
 impl ClippingMeter {
-    fn add(&mut self, samples: &[Complex32]) {
-        let is_clipped = |sample: &&Complex32| (sample.re.abs() > FULL_SCALE) | (sample.im.abs() > FULL_SCALE);
-        self.samples += samples.len();
-        self.clipped += samples.iter().filter(is_clipped).count();
+    fn add(&mut self, samples: &Batch) {
+        for sample in samples.spot_checks() {
+            self.samples += 1;
+            self.clipped += usize::from(sample.re.abs().max(sample.im.abs()) > FULL_SCALE);
+        }
     }
 
     /// Ends a period, and returns the percentage clipped if it is harmful.
@@ -128,15 +129,20 @@ impl ClippingMeter {
 
 #[cfg(test)]
 mod tests {
+    use futuresdr::num_complex::Complex32;
+
     use super::*;
 
-    /// Each reading, when `batch` stands for 0.1 s and `arrival` gives each one's time from the time that it is due.
-    fn readings(seconds: u32, batch: &[Complex32], arrival: impl Fn(f64) -> f64) -> Vec<Faults> {
+    /// Each reading, when `samples` stand for 0.1 s and `arrival` gives each one's time from the time that it is due.
+    fn readings(seconds: u32, samples: &[Complex32], arrival: impl Fn(f64) -> f64) -> Vec<Faults> {
+        let mut batch = Batch::default();
+        batch.set_floats(samples);
+
         let mut meters = Meters::new(10.0 * batch.len() as f64, Duration::from_millis(40));
         let mut now = 0.0_f64;
         let measure = |number: u32| {
             now = now.max(arrival(f64::from(number) / 10.0));
-            meters.measure(batch, Duration::from_secs_f64(now))
+            meters.measure(&batch, Duration::from_secs_f64(now))
         };
         (1..=10 * seconds).filter_map(measure).collect()
     }

@@ -1,5 +1,6 @@
 //! Radios, local or behind `rtl_tcp`: read on a thread, watched for faults, and reopened when lost.
 
+mod batch;
 mod choice;
 mod discovery;
 mod link;

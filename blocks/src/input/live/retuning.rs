@@ -2,9 +2,10 @@
 
 use std::time::Instant;
 
-use futuresdr::num_complex::Complex32;
-
-use super::link::{Link, Tuning};
+use super::{
+    batch::Batch,
+    link::{Link, Tuning},
+};
 use crate::input::{Notice, Tuner};
 
 /// Follows a tuner for one connection, and hides the old band after each move.
@@ -51,10 +52,10 @@ impl Retuning {
     }
 
     /// Blanks those of `samples` that may be of the old band. If the new band starts among them, returns where.
-    pub fn hide(&mut self, samples: &mut [Complex32]) -> Option<(usize, Notice)> {
+    pub fn hide(&mut self, samples: &mut Batch) -> Option<(usize, Notice)> {
         let unsettled = self.unsettled.take()?;
         let hidden = unsettled.min(samples.len());
-        samples[..hidden].fill(Complex32::ZERO);
+        samples.hide(hidden);
 
         if hidden < unsettled {
             self.unsettled = Some(unsettled - hidden);

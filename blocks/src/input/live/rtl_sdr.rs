@@ -61,7 +61,7 @@ fn explain(error: &Error, tuning: Tuning) -> String {
 }
 
 impl Link for RtlSdr {
-    fn receive(&mut self, out: &mut [Complex32]) -> Result<Received, String> {
+    fn receive(&mut self, out: &mut [Complex32]) -> Result<Received<'_>, String> {
         match self.stream.read(out, Some(PATIENCE)).wait() {
             Ok(count) => Ok(Received::Samples(count)),
             Err(error) if error.kind() == ErrorKind::DeviceDisconnected => Err("the dongle is unplugged".to_owned()),

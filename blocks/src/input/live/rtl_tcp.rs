@@ -16,11 +16,7 @@ use super::{
     options::switch,
     rtl_sdr,
 };
-use crate::input::{
-    encoding::{Encoding, Number},
-    hertz::Scaled,
-    records::PATIENCE,
-};
+use crate::input::{hertz::Scaled, records::PATIENCE};
 
 const DEFAULT_PORT: u16 = 1234;
 /// For the connection, and again for the greeting.
@@ -43,8 +39,8 @@ const SET_BIAS_TEE: u8 = 0x0e;
 struct RtlTcp {
     stream: TcpStream,
     bytes: Vec<u8>,
-    /// 1 while an I at the start of `bytes` waits for its Q.
-    held: usize,
+    /// An I that waits for its Q.
+    held: Option<u8>,
     /// Samples still to come from before the tuning. They are counted, not timed, so that a fast replay loses no more.
     unsettled: usize,
     settling: Duration,
@@ -100,7 +96,7 @@ fn connect(address: &str, tuning: Tuning, bias_tee: bool) -> Result<Box<dyn Link
     // What is slower than any dongle is a recording or a ready-made channel, and has no tuner to wait for.
     let settling = if tuning.rate < *LOW_RATES.start() { Duration::ZERO } else { SETTLING + round_trip };
     let unsettled = (settling.as_secs_f64() * tuning.rate) as usize;
-    Ok(Box::new(RtlTcp { stream, bytes: Vec::new(), held: 0, unsettled, settling, bias_tee }))
+    Ok(Box::new(RtlTcp { stream, bytes: Vec::new(), held: None, unsettled, settling, bias_tee }))
 }
 
 fn resolve(address: &str) -> Result<impl Iterator<Item = SocketAddr>, String> {
@@ -125,29 +121,28 @@ fn command(code: u8, value: u32) -> [u8; 5] {
 }
 
 impl Link for RtlTcp {
-    fn receive(&mut self, out: &mut [Complex32]) -> Result<Received, String> {
+    fn receive(&mut self, out: &mut [Complex32]) -> Result<Received<'_>, String> {
         use io::ErrorKind::{ConnectionReset, Interrupted, TimedOut, WouldBlock};
         const CLOSED: &str = "the server closed the connection";
 
         self.bytes.resize(2 * out.len(), 0);
-        let filled = match self.stream.read(&mut self.bytes[self.held..]) {
+        let held = usize::from(self.held.is_some());
+        self.bytes[0] = self.held.unwrap_or_default();
+        let filled = match self.stream.read(&mut self.bytes[held..]) {
             Ok(0) => return Err(CLOSED.to_owned()),
             Err(error) if error.kind() == ConnectionReset => return Err(CLOSED.to_owned()),
-            Ok(count) => self.held + count,
+            Ok(count) => held + count,
             Err(error) if matches!(error.kind(), Interrupted | TimedOut | WouldBlock) => {
                 return Ok(Received::Samples(0));
             }
             Err(error) => return Err(error.to_string()),
         };
-        Encoding::little(Number::U8).decode(&mut self.bytes[..filled], out);
-        self.held = filled % 2;
-        self.bytes[0] = self.bytes[filled - 1];
+        let (pairs, odd) = self.bytes[..filled].split_at(filled / 2 * 2);
+        self.held = odd.first().copied();
 
-        let count = filled / 2;
-        let early = count.min(self.unsettled);
-        out[..early].fill(Complex32::ZERO);
-        self.unsettled -= early;
-        Ok(Received::Samples(count))
+        let unsettled = self.unsettled.min(filled / 2);
+        self.unsettled -= unsettled;
+        Ok(Received::Bytes { pairs, unsettled })
     }
 
     fn retune(&mut self, tuning: Tuning) -> Result<Duration, String> {

@@ -126,7 +126,7 @@ fn set_stages(channel: &Channel, stages: [(&str, f64); 3]) -> Result<(), Error> 
 }
 
 impl Link for Radio {
-    fn receive(&mut self, out: &mut [Complex32]) -> Result<Received, String> {
+    fn receive(&mut self, out: &mut [Complex32]) -> Result<Received<'_>, String> {
         let is_dummy = self.device.driver() == Driver::Dummy;
         let room = if is_dummy { out.len().min((self.rate * PATIENCE.as_secs_f64()) as usize) } else { out.len() };
         let count = match self.streamer.read(&mut [&mut out[..room]], PATIENCE.as_micros() as i64) {

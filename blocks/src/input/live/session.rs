@@ -11,6 +11,7 @@ use futuresdr::num_complex::Complex32;
 use p25flow_core::{dsp::Decimator, stream::Stage};
 
 use super::{
+    batch::Batch,
     link::{Connect, Link, Received},
     meters::{FASTEST_CLOCK, Faults, Meters},
     panics,
@@ -22,8 +23,12 @@ use crate::input::{Notice, Tuner};
 const BATCH: usize = 1 << 15;
 /// How far reception may fall behind before samples are lost.
 pub(in crate::input) const QUEUE_SECONDS: f64 = 2.0;
-/// 64 MiB.
+/// 64 MiB of floats.
 const LONGEST_QUEUE: usize = 1 << 23;
+/// A receiver that has caught up is woken once this many seconds have come, since waking costs more than they do.
+const GATHERED_SECONDS: f64 = 0.04;
+/// Batches that are kept for their memory.
+const SPARES: usize = 8;
 
 /// Samples that were dropped.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -34,13 +39,18 @@ pub(super) struct Overruns {
 
 #[derive(Default)]
 struct Queue {
-    samples: VecDeque<Complex32>,
+    batches: VecDeque<Batch>,
+    /// The samples in them.
+    waiting: usize,
+    spares: Vec<Batch>,
     /// Samples that have left the queue.
     taken: u64,
     /// Each is due once so many samples have been taken.
     notices: VecDeque<(u64, Notice)>,
     /// Seconds by which the samples run ahead of the clock.
     lead: f64,
+    /// Whether the thread is waiting for room.
+    wants_room: bool,
     overruns: Overruns,
     /// Those that have not been collected.
     faults: Faults,
@@ -52,14 +62,40 @@ struct Queue {
 impl Queue {
     /// Adds a notice that is due `later` samples after those that are waiting.
     fn add_notice(&mut self, later: usize, notice: Notice) {
-        self.notices.push_back((self.taken + (self.samples.len() + later) as u64, notice));
+        self.notices.push_back((self.taken + (self.waiting + later) as u64, notice));
+    }
+
+    /// Adds `batch`, and leaves another in its place.
+    fn add(&mut self, batch: &mut Batch) {
+        self.waiting += batch.len();
+        self.batches.push_back(std::mem::replace(batch, self.spares.pop().unwrap_or_default()));
+    }
+
+    /// Moves samples to `out`, as far as the next notice. Returns how many.
+    fn take(&mut self, out: &mut [Complex32]) -> usize {
+        let before_notice = self.notices.front().map_or(usize::MAX, |(due, _)| (due - self.taken) as usize);
+        let count = self.waiting.min(out.len()).min(before_notice);
+
+        let mut filled = 0;
+        while let Some(batch) = self.batches.front_mut().filter(|_| filled < count) {
+            filled += batch.take(&mut out[filled..count]);
+            self.spares.extend(self.batches.pop_front_if(|batch| batch.len() == 0));
+        }
+        self.spares.truncate(SPARES);
+
+        self.waiting -= count;
+        self.taken += count as u64;
+        count
     }
 }
 
 #[derive(Default)]
 struct Shared {
     queue: Mutex<Queue>,
-    changed: Condvar,
+    /// Enough samples have gathered, or the thread has stopped.
+    filled: Condvar,
+    /// There is more room, or the session is over.
+    emptied: Condvar,
 }
 
 impl Shared {
@@ -67,8 +103,13 @@ impl Shared {
         self.queue.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn wait_while(&self, patience: Duration, waiting: impl FnMut(&mut Queue) -> bool) -> MutexGuard<'_, Queue> {
-        self.changed.wait_timeout_while(self.lock(), patience, waiting).unwrap_or_else(PoisonError::into_inner).0
+    fn wait_while(
+        &self,
+        news: &Condvar,
+        patience: Duration,
+        waiting: impl FnMut(&mut Queue) -> bool,
+    ) -> MutexGuard<'_, Queue> {
+        news.wait_timeout_while(self.lock(), patience, waiting).unwrap_or_else(PoisonError::into_inner).0
     }
 }
 
@@ -100,7 +141,7 @@ impl Session {
                 Err(cause) => Err(cause.clone()),
             };
             theirs.lock().failure = outcome.err();
-            theirs.changed.notify_all();
+            theirs.filled.notify_all();
 
             // Apart from the reading, since a second panic during the first would end the process.
             panics::contain(|| link.map(drop)).ok();
@@ -113,17 +154,16 @@ impl Session {
 
     /// Waits for samples, and moves some to `out`. A failure comes after all the samples before it.
     pub fn take(&self, out: &mut [Complex32], patience: Duration) -> Result<usize, String> {
-        let mut queue = self.shared.wait_while(patience, |queue| queue.samples.is_empty() && queue.failure.is_none());
-        if let (true, Some(cause)) = (queue.samples.is_empty(), &queue.failure) {
+        let is_idle = |queue: &mut Queue| queue.waiting == 0 && queue.failure.is_none();
+        let mut queue = self.shared.wait_while(&self.shared.filled, patience, is_idle);
+        if let (0, Some(cause)) = (queue.waiting, &queue.failure) {
             return Err(cause.clone());
         }
-        let (front, _) = queue.samples.as_slices();
-        let before_notice = queue.notices.front().map_or(usize::MAX, |(due, _)| (due - queue.taken) as usize);
-        let count = front.len().min(out.len()).min(before_notice);
-        out[..count].copy_from_slice(&front[..count]);
-        queue.samples.drain(..count);
-        queue.taken += count as u64;
-        self.shared.changed.notify_all();
+
+        let count = queue.take(out);
+        if queue.wants_room {
+            self.shared.emptied.notify_all();
+        }
         Ok(count)
     }
 
@@ -141,13 +181,13 @@ impl Session {
 
     /// Samples that are waiting.
     pub fn backlog(&self) -> usize {
-        self.shared.lock().samples.len()
+        self.shared.lock().waiting
     }
 
     /// The share of the queue that is taken by samples which are overdue.
     pub fn fullness(&self, rate: f64) -> f64 {
         let queue = self.shared.lock();
-        (queue.samples.len() as f64 - queue.lead * rate).max(0.0) / capacity(rate) as f64
+        (queue.waiting as f64 - queue.lead * rate).max(0.0) / capacity(rate) as f64
     }
 
     /// Adds the overruns since the last call to `total`.
@@ -170,7 +210,7 @@ impl Session {
 impl Drop for Session {
     fn drop(&mut self) {
         self.shared.lock().abandoned = true;
-        self.shared.changed.notify_all();
+        self.shared.emptied.notify_all();
     }
 }
 
@@ -180,7 +220,8 @@ fn capacity(rate: f64) -> usize {
 
 fn pump(link: &mut dyn Link, shared: &Shared, rate: f64, mut retuning: Retuning) -> Result<(), String> {
     let capacity = capacity(rate);
-    let mut batch = vec![Complex32::default(); BATCH];
+    let mut room = vec![Complex32::default(); BATCH];
+    let mut batch = Batch::default();
     let oversampling = link.oversampling();
     let mut decimator = (oversampling > 1).then(|| Decimator::new(oversampling));
     let mut decimated = Vec::new();
@@ -194,28 +235,30 @@ fn pump(link: &mut dyn Link, shared: &Shared, rate: f64, mut retuning: Retuning)
             shared.lock().add_notice(0, refusal);
         }
 
-        let (mut samples, overflow) = match link.receive(&mut batch)? {
-            Received::Samples(count) => (&mut batch[..count], false),
-            Received::Overflow => (&mut batch[..0], true),
-        };
-        if let Some(new) = meters.measure(samples, began.elapsed()) {
+        let overflow = receive(link, &mut room, &mut batch)?;
+        if let Some(new) = meters.measure(&batch, began.elapsed()) {
             let faults = &mut shared.lock().faults;
             faults.lost_seconds += new.lost_seconds;
             faults.clipped_percent = new.clipped_percent;
         }
         if let Some(decimator) = &mut decimator {
             decimated.clear();
-            decimator.process(samples, &mut decimated);
-            samples = &mut decimated;
+            while let count @ 1.. = batch.take(&mut room) {
+                decimator.process(&room[..count], &mut decimated);
+            }
+            batch.set_floats(&decimated);
         }
-        let arrival = retuning.hide(samples);
+        let arrival = retuning.hide(&mut batch);
 
-        let count = samples.len();
+        let count = batch.len();
         received += count as u64;
         // A server that replays a file runs ahead of real time, and so can be kept waiting at no loss.
         let lead = Duration::from_secs_f64(received as f64 / (rate * FASTEST_CLOCK)).saturating_sub(began.elapsed());
-        let is_full = |queue: &Queue| queue.samples.len() + count > capacity;
-        let mut queue = shared.wait_while(lead, |queue| is_full(queue) && !queue.abandoned);
+        let is_full = |queue: &Queue| queue.waiting + count > capacity;
+        let mut queue = shared.wait_while(&shared.emptied, lead, |queue| {
+            queue.wants_room = is_full(queue) && !queue.abandoned;
+            queue.wants_room
+        });
         if queue.abandoned {
             return Ok(());
         }
@@ -230,9 +273,28 @@ fn pump(link: &mut dyn Link, shared: &Shared, rate: f64, mut retuning: Retuning)
             queue.overruns.samples += count as u64;
             dropping = true;
         } else if count > 0 {
-            queue.samples.extend(&*samples);
+            queue.add(&mut batch);
             dropping = false;
-            shared.changed.notify_all();
+        }
+        if queue.waiting as f64 >= GATHERED_SECONDS * rate {
+            drop(queue);
+            shared.filled.notify_all();
         }
     }
+}
+
+/// Puts the next samples of `link` in `batch`. Returns whether its driver has dropped some instead.
+fn receive(link: &mut dyn Link, room: &mut [Complex32], batch: &mut Batch) -> Result<bool, String> {
+    match link.receive(room)? {
+        Received::Samples(count) => batch.set_floats(&room[..count]),
+        Received::Bytes { pairs, unsettled } => {
+            batch.set_bytes(pairs);
+            batch.hide(unsettled);
+        }
+        Received::Overflow => {
+            batch.set_floats(&[]);
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
