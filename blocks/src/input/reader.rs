@@ -36,6 +36,11 @@ pub trait ReadItems<T>: Send {
     /// Puts the next items at the start of `out`. A live input returns within 100 ms.
     fn read(&mut self, out: &mut [T]) -> Result<Read, InputError>;
 
+    /// Whether the next read is sure not to wait. That read is then spared the trip to another thread.
+    fn is_ready(&mut self) -> bool {
+        false
+    }
+
     /// How near it is to losing items because they are not read in time: from 0, to 1 when they are lost. `rate` is
     /// how many make a second. A run does less while this grows, so it is 0 for all that can be kept waiting.
     fn backlog(&mut self, _rate: f64) -> f64 {

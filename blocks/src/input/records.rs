@@ -71,6 +71,10 @@ impl<T, F: FnMut(&mut [u8], &mut [T]) + Send> ReadItems<T> for Records<F> {
         Ok(Read::Items(count))
     }
 
+    fn is_ready(&mut self) -> bool {
+        self.source.wait(self.size.saturating_sub(self.unread.len()), Duration::ZERO)
+    }
+
     fn backlog(&mut self, rate: f64) -> f64 {
         self.source.backlog(rate * self.size as f64)
     }

@@ -9,7 +9,7 @@ use p25flow_core::{
     stream::{Event, Heard, SignallingKind, Stage, Symbols},
 };
 
-use super::ItemSource;
+use super::{ItemSource, reading::Supply};
 use crate::input::{Input, Read, Reader};
 
 /// IQ from a recording or a radio, on its `output`. Discriminator audio becomes a frequency-modulated carrier again,
@@ -40,7 +40,7 @@ impl SampleSource {
                     if let (Read::Items(count), Some(blocker)) = (&read, &mut blocker) {
                         blocker.apply(&mut room[..*count]);
                     }
-                    Ok((read, reader.backlog(rate)))
+                    Ok((read, Supply { is_ready: reader.is_ready(), backlog: reader.backlog(rate) }))
                 }));
                 source.reading().tuner = tuner;
                 source

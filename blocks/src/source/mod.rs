@@ -11,7 +11,7 @@ use anyhow::Context as _;
 use futuresdr::runtime::dev::prelude::*;
 pub use inputs::{DibitSource, SampleSource, VoiceSource};
 use p25flow_core::stream::{Stage, Time};
-use reading::{ReadFn, Reading};
+use reading::{ReadFn, Reading, Supply};
 
 use crate::{
     input::{Description, Input, Read, ReadItems},
@@ -55,7 +55,7 @@ where
 impl<T: CpuSample + Copy> ItemSource<T> {
     /// A source whose `read` fills the start of a slice and returns at once.
     pub fn from_fn(mut read: impl FnMut(&mut [T]) -> Result<Read> + Send + 'static) -> Self {
-        Self::of(Box::new(move |room| Ok((read(room)?, 0.0))))
+        Self::of(Box::new(move |room| Ok((read(room)?, Supply::default()))))
     }
 
     fn of(read: ReadFn<T>) -> Self {

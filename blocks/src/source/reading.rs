@@ -14,8 +14,15 @@ use crate::{
 /// Batches that are asked at once of a reader on another thread.
 const WAITING_BATCHES: usize = 8;
 
-/// Fills the start of a slice. With that it gives its input's [backlog](crate::input::ReadItems::backlog).
-pub(super) type ReadFn<T> = Box<dyn FnMut(&mut [T]) -> Result<(Read, f64)> + Send>;
+/// What an input holds after a read, as [`ReadItems`](crate::input::ReadItems) tells it.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Supply {
+    pub(super) is_ready: bool,
+    pub(super) backlog: f64,
+}
+
+/// Fills the start of a slice.
+pub(super) type ReadFn<T> = Box<dyn FnMut(&mut [T]) -> Result<(Read, Supply)> + Send>;
 pub(super) type Again<T> = Box<dyn FnMut() -> Result<ReadFn<T>> + Send>;
 
 pub(super) struct Reading<T> {
@@ -29,6 +36,8 @@ pub(super) struct Reading<T> {
     pub(super) again: Option<Again<T>>,
     pub(super) passes: Passes,
     health: Option<RadioHealth>,
+    /// After the last read.
+    supply: Supply,
     pending: Option<Task<(Batch<T>, ReadFn<T>)>>,
     /// The batch after the one that was given last, if the reader does not wait.
     ahead: Option<Batch<T>>,
@@ -36,7 +45,7 @@ pub(super) struct Reading<T> {
 
 /// What one read has brought.
 struct Batch<T> {
-    outcome: Result<(Read, f64)>,
+    outcome: Result<(Read, Supply)>,
     items: Vec<T>,
 }
 
@@ -60,6 +69,7 @@ impl<T: Item> Reading<T> {
             again: None,
             passes: Passes::default(),
             health: None,
+            supply: Supply::default(),
             pending: None,
             ahead: None,
         }
@@ -70,6 +80,10 @@ impl<T: Item> Reading<T> {
         self.read.take_if(|_| turn.reporter.is_stopping());
         if !self.waits {
             return Poll::Ready(self.read_ahead(turn));
+        }
+
+        if let Some(read) = self.read.as_mut().filter(|_| self.supply.is_ready) {
+            return Poll::Ready(Some(Batch::read(read, turn.outputs[0].spare(), T::BATCH)));
         }
 
         if let Some(mut read) = self.read.take() {
@@ -109,11 +123,11 @@ impl<T: Item> Reading<T> {
     }
 
     /// Tells the run how its input is doing.
-    fn report(&mut self, read: &Read, backlog: f64, reporter: &Reporter) {
+    fn report(&mut self, read: &Read, reporter: &Reporter) {
         if let Some(radio) = &self.radio {
             let health = self.health.get_or_insert_with(|| RadioHealth::new(radio, reporter.monitor().health()));
             health.observe(read, Instant::now());
-            reporter.backlog(backlog);
+            reporter.backlog(self.supply.backlog);
         } else if let Read::Notice(notice) = read {
             tracing::warn!("{notice}");
         }
@@ -135,18 +149,19 @@ impl<T: Item> Work for Reading<T> {
         output.put(items);
 
         let outcome = match outcome {
-            Ok((Read::End, _)) => self.after_the_end(reporter).map(|read| (read, 0.0)),
+            Ok((Read::End, _)) => self.after_the_end(reporter).map(|read| (read, Supply::default())),
             other => other,
         };
         // A reader that fails ends the stream as usual, so that all which came before is still received.
-        let Ok((read, backlog)) = outcome.inspect_err(|error| reporter.failure(error)) else {
+        let Ok((read, supply)) = outcome.inspect_err(|error| reporter.failure(error)) else {
             return Ok(Progress::Ended);
         };
 
         if let Read::Notice(Notice::Tuned { center }) = read {
             output.tag_next(Tag::NamedAny(CENTER_TAG.to_owned(), Box::new(center)));
         }
-        self.report(&read, backlog, reporter);
+        self.supply = supply;
+        self.report(&read, reporter);
         Ok(if read == Read::End { Progress::Ended } else { Progress::Busy })
     }
 

@@ -216,6 +216,10 @@ impl ReadItems<Complex32> for Supervisor {
         Ok(Read::Notice(Notice::Lost { cause }))
     }
 
+    fn is_ready(&mut self) -> bool {
+        matches!(&self.state, State::Receiving(session) if session.backlog() > 0)
+    }
+
     fn backlog(&mut self, _: f64) -> f64 {
         if let State::Receiving(session) = &self.state { session.fullness(self.rate) } else { 0.0 }
     }
@@ -246,7 +250,7 @@ mod tests {
     }
 
     impl Link for Mock {
-        fn receive(&mut self, out: &mut [Complex32]) -> Result<Received, String> {
+        fn receive(&mut self, out: &mut [Complex32]) -> Result<Received<'_>, String> {
             self.batches = self.batches.checked_sub(1).expect("a bug");
             out[..400].fill(Complex32::new(0.5, 0.0));
             Ok(Received::Samples(400))

@@ -151,6 +151,10 @@ impl ReadItems<Complex32> for Preview {
         }
     }
 
+    fn is_ready(&mut self) -> bool {
+        self.rest.is_ready()
+    }
+
     fn backlog(&mut self, rate: f64) -> f64 {
         self.rest.backlog(rate)
     }

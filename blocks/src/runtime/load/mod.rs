@@ -57,7 +57,10 @@ impl Load {
     /// Takes the [backlog](crate::input::ReadItems::backlog) of `source`. The worst of all counts.
     pub(super) fn observe(&self, source: &str, backlog: f64, health: &Health) {
         let mut account = lock(&self.account);
-        account.backlogs.insert(source.to_owned(), backlog);
+        match account.backlogs.get_mut(source) {
+            Some(known) => *known = backlog,
+            None => _ = account.backlogs.insert(source.to_owned(), backlog),
+        }
         let worst = account.backlogs.values().copied().fold(0.0, f64::max);
 
         let now = account.began.get_or_insert_with(Instant::now).elapsed();
