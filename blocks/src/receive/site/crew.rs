@@ -16,7 +16,7 @@ use super::systems::Systems;
 use crate::runtime::Reporter;
 
 /// Steps that take less than this are cheaper on the block's own thread, where their spectra are still in the cache.
-const WORTH_A_THREAD: Duration = Duration::from_millis(8);
+const WORTH_A_THREAD: Duration = Duration::from_millis(15);
 
 /// What a step gives back.
 pub(super) struct Finished {
