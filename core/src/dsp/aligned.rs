@@ -8,22 +8,6 @@ use num_complex::Complex32;
 const LINE: usize = 64;
 const PADDING: usize = LINE / size_of::<Complex32>();
 
-/// Appends `count` samples to `output`. They start on a cache line while `fill` writes them.
-pub(super) fn append(output: &mut Vec<Complex32>, count: usize, fill: impl FnOnce(&mut [Complex32])) {
-    let first = output.len();
-    output.resize(first + count + PADDING, Complex32::ZERO);
-
-    let start = first + before_a_line(&output[first..]);
-    fill(&mut output[start..][..count]);
-
-    output.copy_within(start..start + count, first);
-    output.truncate(first + count);
-}
-
-fn before_a_line(samples: &[Complex32]) -> usize {
-    samples.as_ptr().align_offset(LINE).min(PADDING)
-}
-
 /// A buffer of fixed length.
 #[derive(Debug)]
 pub(super) struct Aligned {
@@ -34,7 +18,7 @@ pub(super) struct Aligned {
 impl Aligned {
     pub(super) fn zeros(length: usize) -> Self {
         let mut padded = vec![Complex32::ZERO; length + PADDING];
-        let start = before_a_line(&padded);
+        let start = padded.as_ptr().align_offset(LINE).min(PADDING);
         padded.truncate(start + length);
         Self { padded, start }
     }

@@ -2,7 +2,7 @@
 //!
 //! Both paths add in the same order, so they give the same results.
 
-use std::f64::consts::TAU;
+use std::{f32::consts::PI, f64::consts::TAU};
 
 use multiversion::multiversion;
 use num_complex::Complex32;
@@ -218,7 +218,38 @@ pub(super) fn normalise(samples: &mut [Complex32]) -> f32 {
     power
 }
 
+/// The angle of `point` to within 2e-5 radians, in a fraction of the time that the C library takes. That of 0 is 0.
+#[inline(always)]
+pub(super) fn angle(point: Complex32) -> f32 {
+    let (across, up) = (point.re.abs(), point.im.abs());
+    let is_steep = up > across;
+    let slope = if is_steep { across / up } else { up / (across + f32::MIN_POSITIVE) };
+
+    // Abramowitz and Stegun's 4.4.47.
+    let series = [-0.085_133, 0.180_141, -0.330_299_5, 0.999_866];
+    let flat = slope * series.iter().fold(0.020_835_1, |sum, term| sum * (slope * slope) + term);
+
+    let in_quadrant = if is_steep { PI / 2.0 - flat } else { flat };
+    if point.re < 0.0 { PI - in_quadrant } else { in_quadrant }.copysign(point.im)
+}
+
 /// A power ratio in decibels, within ±200.
 pub(super) fn decibels(ratio: f32) -> f32 {
     10.0 * if ratio > 1e-20 { ratio.min(1e20) } else { 1e-20 }.log10()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn angles_are_right_all_round_the_circle() {
+        for step in -3141..=3141 {
+            for size in [1e-20, 1.0, 1e20] {
+                let radians = step as f32 / 1000.0;
+                assert!((angle(Complex32::from_polar(size, radians)) - radians).abs() < 2e-5, "{radians}");
+            }
+        }
+        assert_eq!(angle(Complex32::ZERO), 0.0);
+    }
 }

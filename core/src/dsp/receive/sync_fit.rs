@@ -9,7 +9,7 @@ use super::lock::{Carrier, Sighting};
 use crate::{
     dsp::{
         filter::LowPass,
-        kernels::{correlate, floats, floats_mut, inner_product, mix, normalise},
+        kernels::{angle, correlate, floats, floats_mut, inner_product, mix, normalise},
     },
     stream::{List, Phase, SyncWord, Time},
 };
@@ -147,7 +147,8 @@ fn fit(points: &[Complex32], template: &[Complex32]) -> Fit {
     let tone: Points = points.iter().zip(template).map(|(point, expected)| point * expected.conj()).collect();
     let mut rotation = 0.0;
     for lag in [1, 4, 2 * tone.len() / 3] {
-        rotation += (inner_product(&tone[lag..], &tone) * Complex32::cis(-rotation * lag as f32)).arg() / lag as f32;
+        let surprise = angle(inner_product(&tone[lag..], &tone)) - rotation * lag as f32;
+        rotation += (surprise - TAU * (surprise / TAU).round_ties_even()) / lag as f32;
     }
     let energy = inner_product(&tone, &tone).re * tone.len() as f32;
     let turn = Complex32::cis(rotation);

@@ -15,7 +15,7 @@ use super::{
     sync_fit::SyncFit,
 };
 use crate::{
-    dsp::kernels::{PairedTaps, decimate, mean_power, mix},
+    dsp::kernels::{PairedTaps, angle, decimate, mean_power, mix},
     stream::{Phase, SyncWord, Time},
 };
 
@@ -153,7 +153,7 @@ impl SyncSearch {
         let odd = at_place(&self.scratch.odd) * Complex32::I;
 
         let inverted = self.may_be_inverted && (even + odd).norm_sqr() > (even - odd).norm_sqr();
-        let residual = if inverted { even + odd } else { even - odd }.arg() / TAU * phase.baud() as f32;
+        let residual = angle(if inverted { even + odd } else { even - odd }) / TAU * phase.baud() as f32;
 
         // A steady tone matches the even part alone.
         let is_likely = residual.abs() < 1400.0 && odd.norm_sqr() > 0.15 * even.norm_sqr();

@@ -14,11 +14,7 @@ use super::{
     search_range::{PASS_BAND, STOP_BAND},
 };
 use crate::{
-    dsp::{
-        aligned::{self, Aligned},
-        filter::taper,
-        kernels::mix,
-    },
+    dsp::{aligned::Aligned, filter::taper, kernels::mix},
     stream::{Stage, Time},
 };
 
@@ -72,6 +68,7 @@ pub struct Channelizer {
     filled: usize,
     /// Those that the next transform shares with the last.
     overlap: Vec<Complex32>,
+    spectrum: Aligned,
     scratch: Aligned,
 }
 
@@ -86,7 +83,7 @@ impl Channelizer {
             scratch: Aligned::zeros(fft.get_outofplace_scratch_len()),
             fft,
             window: Aligned::zeros(plan.wide),
-
+            spectrum: Aligned::zeros(plan.wide),
             filled: lead,
             overlap: vec![Complex32::ZERO; plan.wide - plan.wide_hop],
         })
@@ -114,9 +111,8 @@ impl Stage for Channelizer {
 
             // The transform spoils its input.
             self.overlap.copy_from_slice(&self.window[wide_hop..]);
-            aligned::append(output, wide, |spectrum| {
-                self.fft.process_outofplace_with_scratch(&mut self.window, spectrum, &mut self.scratch);
-            });
+            self.fft.process_outofplace_with_scratch(&mut self.window, &mut self.spectrum, &mut self.scratch);
+            output.extend_from_slice(&self.spectrum);
 
             self.filled = self.overlap.len();
             self.window[..self.filled].copy_from_slice(&self.overlap);
