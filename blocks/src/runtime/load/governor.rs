@@ -6,32 +6,27 @@ use p25flow_core::stream::Effort;
 
 use super::Allowance;
 
-/// What may be spent at each level: the dearest refinements go first, then ever more of the calls.
-const LEVELS: [Allowance; 12] = [
-    Allowance::FULL,
-    Allowance { effort: Effort::Reduced, calls: 1.0 },
-    Allowance { effort: Effort::Basic, calls: 1.0 },
-    Allowance { effort: Effort::Least, calls: 1.0 },
-    Allowance { effort: Effort::Least, calls: 0.8 },
-    Allowance { effort: Effort::Least, calls: 0.64 },
-    Allowance { effort: Effort::Least, calls: 0.5 },
-    Allowance { effort: Effort::Least, calls: 0.36 },
-    Allowance { effort: Effort::Least, calls: 0.25 },
-    Allowance { effort: Effort::Least, calls: 0.15 },
-    Allowance { effort: Effort::Least, calls: 0.05 },
-    Allowance { effort: Effort::Least, calls: 0.0 },
-];
-
+/// The dearest refinements go first, a level each.
+const EFFORTS: [Effort; 4] = [Effort::Full, Effort::Reduced, Effort::Basic, Effort::Least];
 /// The last level at which every call is received.
-const ALL_CALLS: usize = 3;
+const ALL_CALLS: usize = EFFORTS.len() - 1;
+/// The share of the calls that is received at that level, and at each after it.
+const SHARES: [f64; 13] = [1.0, 0.85, 0.72, 0.6, 0.5, 0.41, 0.33, 0.26, 0.2, 0.14, 0.08, 0.04, 0.0];
+const LEVELS: usize = ALL_CALLS + SHARES.len();
 
 /// How often it decides. Samples come in batches, so it goes by the least backlog in that time.
 const PERIOD: Duration = Duration::from_millis(200);
 /// The backlogs beyond which refinements are given up, and calls. 1 is that at which samples are lost.
 const BEHIND: f64 = 0.12;
 const FAR_BEHIND: f64 = 0.35;
-/// One more level is given up at once for each time that the backlog has grown by this much in a period.
-const GROWTH_OF_A_LEVEL: f64 = 0.03;
+/// Beyond this one, a level goes in each period.
+const NEARLY_LOST: f64 = 0.88;
+/// One more refinement is given up at once for each time that the backlog has grown by this much in a period.
+const GROWTH_OF_A_LEVEL: f64 = 0.02;
+/// A dropped call is lost, so the backlog must have grown by more than it wavers.
+const SURE_GROWTH: f64 = 0.06;
+/// How long a queue is taken to be, in seconds. No more than half of the calls go at once, in case it is shorter.
+const QUEUE_SECONDS: f64 = 2.0;
 /// Below this backlog there may be room for more.
 const CAUGHT_UP: f64 = 0.05;
 /// How long that must last before a level is tried again. It doubles each time that level soon proves too dear.
@@ -43,12 +38,16 @@ pub(super) struct Governor {
     level: usize,
     /// When it was taken back from a cheaper one, if it was.
     regained: Option<Duration>,
-    patience: [Duration; LEVELS.len()],
+    patience: [Duration; LEVELS],
     period_began: Option<Duration>,
     /// The least backlog in this period.
     least: f64,
     /// That of the last, if it was behind and at this level.
     least_before: Option<f64>,
+    /// The least backlog of any period since a level was last given up.
+    best: f64,
+    /// The backlog and the time then, or when it was last caught up.
+    start: (f64, Duration),
     /// When the backlog was last above [`CAUGHT_UP`], or the level changed.
     unsettled: Duration,
 }
@@ -58,10 +57,12 @@ impl Default for Governor {
         Self {
             level: 0,
             regained: None,
-            patience: [FIRST_PATIENCE; LEVELS.len()],
+            patience: [FIRST_PATIENCE; LEVELS],
             period_began: None,
             least: f64::INFINITY,
             least_before: None,
+            best: 0.0,
+            start: (0.0, Duration::ZERO),
             unsettled: Duration::ZERO,
         }
     }
@@ -70,7 +71,7 @@ impl Default for Governor {
 impl Governor {
     /// What may be spent at `level`.
     pub(super) fn allowance(level: usize) -> Allowance {
-        LEVELS[level]
+        Allowance { effort: EFFORTS[level.min(ALL_CALLS)], calls: SHARES[level.saturating_sub(ALL_CALLS)] }
     }
 
     /// Takes the `backlog` at time `now`, and returns the level.
@@ -91,19 +92,43 @@ impl Governor {
     fn decide(&mut self, backlog: f64, growth: Option<f64>, now: Duration) {
         if backlog > CAUGHT_UP {
             self.unsettled = now;
+        } else {
+            self.start = (backlog, now);
         }
-        let (limit, last) = if self.level < ALL_CALLS { (BEHIND, ALL_CALLS) } else { (FAR_BEHIND, LEVELS.len() - 1) };
+        self.best = self.best.min(backlog);
 
-        // A backlog that shrinks is left from a stall, or from a level that has been given up already.
-        let is_losing = |&growth: &f64| backlog > limit && (growth >= 0.0 || backlog > 1.0 - BEHIND);
-        if let Some(growth) = growth.filter(is_losing) {
-            let steps = 1 + (growth / GROWTH_OF_A_LEVEL) as usize;
-            self.give_up(last.min(self.level + steps), now);
+        let next =
+            if self.level < ALL_CALLS { self.less_effort(backlog, growth) } else { self.fewer_calls(backlog, now) };
+        if let Some(next) = next {
+            self.give_up(next, now);
+            self.best = backlog;
+            self.start = (backlog, now);
         } else if self.level > 0 && now >= self.unsettled + self.patience[self.level - 1] {
             self.level -= 1;
             self.regained = Some(now);
             self.unsettled = now;
         }
+    }
+
+    fn less_effort(&self, backlog: f64, growth: Option<f64>) -> Option<usize> {
+        // A backlog that shrinks is left from a stall, or from a level that has been given up already.
+        let growth = growth.filter(|&growth| backlog > BEHIND && (growth >= 0.0 || backlog > NEARLY_LOST))?;
+        Some(ALL_CALLS.min(self.level + 1 + (growth / GROWTH_OF_A_LEVEL) as usize))
+    }
+
+    /// Cuts the calls in proportion to the speed that it has lacked. Since other work remains, that cuts too few
+    /// rather than too many, and the queue has room for the further cuts.
+    fn fewer_calls(&self, backlog: f64, now: Duration) -> Option<usize> {
+        let is_losing = backlog > FAR_BEHIND && backlog > self.best + SURE_GROWTH;
+        if !is_losing && backlog <= NEARLY_LOST {
+            return None;
+        }
+
+        let (before, since) = self.start;
+        let speed = 1.0 - (backlog - before) * QUEUE_SECONDS / (now - since).max(PERIOD).as_secs_f64();
+        let affordable = Self::allowance(self.level).calls * speed.max(0.5);
+        let level = ALL_CALLS + SHARES.iter().rposition(|&share| share >= affordable).unwrap_or(0);
+        Some(level.max(self.level + 1).min(LEVELS - 1))
     }
 
     fn give_up(&mut self, next: usize, now: Duration) {
@@ -120,8 +145,8 @@ impl Governor {
 mod tests {
     use super::*;
 
+    const FULL: Allowance = Allowance { effort: Effort::Full, calls: 1.0 };
     const TICK: f64 = 0.02;
-    const QUEUE_SECONDS: f64 = 2.0;
 
     /// What a weak simulcast site costs, in shares of what it does at full effort.
     fn cost(allowance: Allowance) -> f64 {
@@ -137,7 +162,7 @@ mod tests {
     /// The allowance at each tick of so many `seconds` on a computer whose `speed` varies. No sample may be lost.
     fn run(seconds: f64, speed: impl Fn(f64) -> f64) -> Vec<Allowance> {
         let mut governor = Governor::default();
-        let mut allowance = Allowance::FULL;
+        let mut allowance = FULL;
         let mut behind = 0.0;
 
         let mut allowances = Vec::new();
@@ -147,7 +172,8 @@ mod tests {
 
             // A receiver that stands still observes nothing.
             if speed(time) > 0.0 {
-                allowance = LEVELS[governor.observe(behind / QUEUE_SECONDS, Duration::from_secs_f64(time))];
+                allowance =
+                    Governor::allowance(governor.observe(behind / QUEUE_SECONDS, Duration::from_secs_f64(time)));
             }
             allowances.push(allowance);
         }
@@ -160,7 +186,7 @@ mod tests {
             let allowances = run(60.0, |time| if time % 10.0 < 1.2 { 0.0 } else { speed });
             assert!(allowances.iter().all(|allowance| allowance.calls == 1.0), "{speed}");
 
-            let reduced = allowances.iter().filter(|&&allowance| allowance != Allowance::FULL).count();
+            let reduced = allowances.iter().filter(|&&allowance| allowance != FULL).count();
             assert!(reduced == 0, "{speed}: {reduced}");
         }
     }
@@ -182,9 +208,21 @@ mod tests {
     }
 
     #[test]
+    fn hardly_more_calls_are_dropped_than_must_be() {
+        for (speed, affordable) in [(0.15, 0.27), (0.19, 0.5), (0.24, 0.77)] {
+            // The computer works in bursts, and the calls begin after a quiet second.
+            let bursts = |time: f64| if time % 0.16 < 0.04 { 4.0 } else { 0.0 };
+            let allowances = run(20.0, |time| if time < 1.0 { 2.0 } else { speed * bursts(time) });
+
+            let fewest = allowances.iter().map(|allowance| allowance.calls).fold(1.0, f64::min);
+            assert!(fewest > 0.7 * affordable, "{speed}: {fewest}");
+        }
+    }
+
+    #[test]
     fn all_is_taken_back_once_there_is_room() {
         let allowances = run(160.0, |time| if time < 100.0 { 0.15 } else { 2.0 });
         assert!(allowances[(99.0 / TICK) as usize].calls < 1.0);
-        assert_eq!(allowances.last(), Some(&Allowance::FULL));
+        assert_eq!(allowances.last(), Some(&FULL));
     }
 }

@@ -28,10 +28,6 @@ pub(crate) struct Allowance {
     pub(crate) calls: f64,
 }
 
-impl Allowance {
-    const FULL: Self = Self { effort: Effort::Full, calls: 1.0 };
-}
-
 /// How far a run is behind its radios, and what it may spend therefore.
 #[derive(Default)]
 pub(crate) struct Load {
