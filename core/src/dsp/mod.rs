@@ -2,6 +2,7 @@
 
 mod aligned;
 pub mod channel;
+mod fft;
 pub(crate) mod filter;
 mod interpolator;
 pub(crate) mod kernels;
@@ -10,6 +11,8 @@ mod spurs;
 mod transmit;
 mod tuning;
 
+#[doc(hidden)]
+pub use fft::forward_fft;
 pub use receive::{
     DibitRuns, DifferentialDemodulator, DiscriminatorDemodulator, Equaliser, SequenceDetector, Training,
 };

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use futuresdr::num_complex::Complex32;
 use p25flow_core::stream::{Symbols, Waveform};
 use p25flow_flowgraphs::StreamInfo;
-use rustfft::{Fft, FftPlanner};
+use rustfft::Fft;
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -119,7 +119,7 @@ impl Fresh {
 
 /// The spectrum of one radio's gathered `samples`, in [`FINE_BINS`] bins.
 pub fn fine_spectrum(samples: &[Complex32]) -> Vec<i16> {
-    spectrum(samples, &*FftPlanner::new().plan_fft_forward(FINE_BINS))
+    spectrum(samples, &*p25flow_core::dsp::forward_fft(FINE_BINS))
 }
 
 /// Decibels from full scale, from the bottom of the band to the top. Too few samples for `fft` are padded.

@@ -20,7 +20,7 @@ const PATIENCE: Duration = Duration::from_secs(10);
 
 /// Sends what all clients get, for as long as there is a dashboard. With no client, it watches nothing.
 pub(super) fn publish(shared: &Weak<Shared>) {
-    let fft = rustfft::FftPlanner::new().plan_fft_forward(BINS);
+    let fft = p25flow_core::dsp::forward_fft(BINS);
     let mut gatherer = None;
     let mut last_plots = None;
 

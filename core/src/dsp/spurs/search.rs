@@ -6,7 +6,7 @@ use std::{
 };
 
 use num_complex::Complex32;
-use rustfft::{Fft, FftPlanner};
+use rustfft::Fft;
 
 use super::{WINDOW, tone::Tone};
 use crate::dsp::kernels::{mean_power, mix};
@@ -22,7 +22,7 @@ const STEADY: f32 = 0.85;
 const INDEPENDENT: f32 = 0.75;
 const SURELY_OWN: f32 = 0.3;
 
-static FFT: LazyLock<Arc<dyn Fft<f32>>> = LazyLock::new(|| FftPlanner::new().plan_fft_forward(BINS));
+static FFT: LazyLock<Arc<dyn Fft<f32>>> = LazyLock::new(|| crate::dsp::forward_fft(BINS));
 
 /// What a window's strongest line is.
 pub(super) enum Finding {

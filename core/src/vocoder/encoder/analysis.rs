@@ -3,7 +3,7 @@
 use std::sync::{Arc, LazyLock};
 
 use num_complex::Complex32;
-use rustfft::{Fft, FftPlanner};
+use rustfft::Fft;
 
 use super::spectrum::{BINS, Powers, SIZE, hann, transform};
 use crate::vocoder::math::{cos, sin, sum, tabulate};
@@ -33,7 +33,7 @@ const NEUTRAL_PITCH: f32 = 0.015;
 /// How much of the recent peak power is left after a frame.
 const PEAK_DECAY: f32 = 0.995;
 
-static FORWARD: LazyLock<Arc<dyn Fft<f32>>> = LazyLock::new(|| FftPlanner::new().plan_fft_forward(PITCH_SIZE));
+static FORWARD: LazyLock<Arc<dyn Fft<f32>>> = LazyLock::new(|| crate::dsp::forward_fft(PITCH_SIZE));
 
 type Around = [f32; 2 * REACH];
 

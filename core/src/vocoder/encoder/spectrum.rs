@@ -3,7 +3,7 @@
 use std::sync::{Arc, LazyLock};
 
 use num_complex::Complex32;
-use rustfft::{Fft, FftPlanner};
+use rustfft::Fft;
 
 use crate::vocoder::math::{cos, tabulate};
 use crate::vocoder::model::{Harmonics, MAX_HARMONICS};
@@ -13,7 +13,7 @@ pub(super) const SIZE: usize = 256;
 /// Frequencies from 0 to 4 kHz.
 pub(super) const BINS: usize = SIZE / 2;
 
-static FORWARD: LazyLock<Arc<dyn Fft<f32>>> = LazyLock::new(|| FftPlanner::new().plan_fft_forward(SIZE));
+static FORWARD: LazyLock<Arc<dyn Fft<f32>>> = LazyLock::new(|| crate::dsp::forward_fft(SIZE));
 
 /// Scaled so that the powers of a harmonic's bins add up to the square of its amplitude in a model.
 static WINDOW: LazyLock<[f32; SIZE]> = LazyLock::new(|| {

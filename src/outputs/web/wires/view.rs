@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 use futuresdr::num_complex::Complex32;
 use p25flow_blocks::runtime::{CarrierId, Monitor, Recent, Watch};
 use p25flow_core::stream::{Dibit, SoftBit, SoftDibit, Symbols};
-use rustfft::{Fft, FftPlanner};
+use rustfft::Fft;
 use serde_json::{Value, json};
 
 use super::{Output, codewords, events, segments};
@@ -24,7 +24,7 @@ const MOST_ROWS: usize = 48;
 /// Items in a waveform, or in a strip of bits.
 const MOST_VALUES: usize = 512;
 
-static FFT: LazyLock<Arc<dyn Fft<f32>>> = LazyLock::new(|| FftPlanner::new().plan_fft_forward(BINS));
+static FFT: LazyLock<Arc<dyn Fft<f32>>> = LazyLock::new(|| p25flow_core::dsp::forward_fft(BINS));
 
 pub(super) struct View {
     watch: Watch,
