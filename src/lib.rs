@@ -8,9 +8,9 @@
 
 mod audience;
 mod commands;
+mod double_click;
 mod editor;
 mod graphs;
-mod hang_up;
 mod lists;
 mod lock;
 mod outputs;
@@ -46,7 +46,15 @@ pub use p25flow_flowgraphs::{self as flowgraphs, Config, Frame, FrameContent, de
 /// }
 /// ```
 pub fn main(registry: flowgraphs::Registry) -> ExitCode {
-    let command = commands::Cli::parse().command;
+    let command = match commands::Cli::try_parse() {
+        Ok(cli) => cli.command,
+        Err(_) if double_click::has_no_command() => return double_click::explain(),
+        Err(mistake) => {
+            _ = mistake.print();
+            double_click::hold_window();
+            return ExitCode::from(mistake.exit_code() as u8);
+        }
+    };
     terminal::start_logging();
 
     let outcome = process::prepare().and_then(|()| command.run(&registry));
@@ -55,5 +63,9 @@ pub fn main(registry: flowgraphs::Registry) -> ExitCode {
     }
 
     process::wind_up();
-    if outcome.is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    if outcome.is_ok() {
+        return ExitCode::SUCCESS;
+    }
+    double_click::hold_window();
+    ExitCode::FAILURE
 }

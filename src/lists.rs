@@ -3,15 +3,14 @@
 use std::{
     path::{Path, PathBuf},
     sync::Arc,
-    thread,
 };
 
 use anyhow::{Result, ensure};
 use p25flow_blocks::{
+    platform,
     recorder::Catalogue,
     text::{Talkgroups, UnitNames, logged},
 };
-use signal_hook::{consts::SIGHUP, iterator::Signals};
 
 use crate::settings::{Settings, SystemSettings};
 
@@ -35,9 +34,7 @@ pub struct SettingsFile {
 impl Lists {
     /// From now on, each SIGHUP replaces the lists in `catalogues` and all their clones.
     pub fn reread_on_signal(mut self, mut catalogues: Vec<Catalogue>) -> Result<()> {
-        let mut signals = Signals::new([SIGHUP])?;
-        thread::spawn(move || signals.forever().for_each(|_| self.reread(&mut catalogues)));
-        Ok(())
+        Ok(platform::on_reload(move || self.reread(&mut catalogues))?)
     }
 
     fn reread(&mut self, catalogues: &mut [Catalogue]) {

@@ -1,28 +1,26 @@
 //! What the process as a whole needs before and while a flowgraph runs.
 
 use std::{
-    sync::{
-        Arc, LazyLock,
-        atomic::{AtomicBool, Ordering},
-    },
+    sync::Mutex,
     time::{Duration, Instant},
 };
 
 use anyhow::Result;
-use p25flow_blocks::runtime::Monitor;
-use signal_hook::{
-    consts::{SIGINT, SIGTERM},
-    iterator::Signals,
-};
+use p25flow_blocks::{platform, runtime::Monitor};
 
-use crate::{hang_up, outputs::program, terminal};
+use crate::{lock::lock, outputs::program, terminal};
 
-/// The signals that end a run in good order, which is what switches a bias tee off.
-const STOPPING: [i32; 2] = [SIGINT, SIGTERM];
 /// Signals this close together are one order. `timeout`, for one, signals both the process and its group.
 const ONE_ORDER: Duration = Duration::from_secs(1);
 
-static SIGNALLED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+static ORDERS: Mutex<Orders> = Mutex::new(Orders { are_noted: false, first: None, runs: Vec::new() });
+
+/// The orders to stop. They end a run in good order, which is what switches a bias tee off.
+struct Orders {
+    are_noted: bool,
+    first: Option<Instant>,
+    runs: Vec<Monitor>,
+}
 
 /// Keeps FutureSDR from surprises. Call it before any thread is started.
 pub fn prepare() -> Result<()> {
@@ -44,36 +42,37 @@ pub fn wind_up() {
 
 /// Keeps a Ctrl-C or SIGTERM that comes before the run for [`stop_on_signals`], so that open radios get closed.
 pub fn note_signals() -> Result<()> {
-    hang_up::watch()?;
-    for signal in STOPPING {
-        signal_hook::flag::register(signal, Arc::clone(&SIGNALLED))?;
+    if !std::mem::replace(&mut lock(&ORDERS).are_noted, true) {
+        platform::on_stop(obey)?;
     }
     Ok(())
 }
 
 /// Whether one has come since [`note_signals`].
 pub fn is_signalled() -> bool {
-    SIGNALLED.load(Ordering::SeqCst)
+    lock(&ORDERS).first.is_some()
 }
 
 /// Makes Ctrl-C, SIGTERM and a closed terminal end the run in good order. Another signal, a moment later, ends the
 /// process at once.
 pub fn stop_on_signals(monitor: Monitor) -> Result<()> {
-    hang_up::watch()?;
-    let mut signals = Signals::new(STOPPING)?;
-    if is_signalled() {
+    note_signals()?;
+
+    let mut orders = lock(&ORDERS);
+    if orders.first.is_some() {
         monitor.stop();
     }
-    std::thread::spawn(move || {
-        let mut signals = signals.forever();
-        signals.next();
-        monitor.stop();
-
-        let first = Instant::now();
-        if let Some(signal) = signals.find(|_| first.elapsed() > ONE_ORDER) {
-            program::kill_all();
-            std::process::exit(128 + signal);
-        }
-    });
+    orders.runs.push(monitor);
     Ok(())
+}
+
+fn obey(exit_code: i32) {
+    let mut orders = lock(&ORDERS);
+    orders.runs.iter().for_each(Monitor::stop);
+
+    let first = *orders.first.get_or_insert_with(Instant::now);
+    if first.elapsed() > ONE_ORDER && !orders.runs.is_empty() {
+        program::kill_all();
+        std::process::exit(exit_code);
+    }
 }

@@ -2,10 +2,6 @@
 
 use std::{
     env, io,
-    os::unix::{
-        ffi::OsStrExt,
-        net::{SocketAddr, UnixDatagram},
-    },
     sync::{
         Arc,
         atomic::{AtomicBool, Ordering},
@@ -14,7 +10,7 @@ use std::{
     time::Duration,
 };
 
-use p25flow_blocks::runtime::Monitor;
+use p25flow_blocks::{platform::ServiceSocket, runtime::Monitor};
 
 /// The longest between two looks at the receiver.
 const GLANCE: Duration = Duration::from_millis(500);
@@ -49,8 +45,7 @@ impl Drop for Service {
 }
 
 struct Manager {
-    socket: UnixDatagram,
-    address: SocketAddr,
+    socket: ServiceSocket,
     /// How long it waits for a sign of life, if it wants one.
     watchdog: Option<Duration>,
 }
@@ -58,21 +53,11 @@ struct Manager {
 impl Manager {
     fn find() -> io::Result<Option<Self>> {
         let Some(name) = env::var_os("NOTIFY_SOCKET").filter(|name| !name.is_empty()) else { return Ok(None) };
-        let address = match name.as_bytes() {
-            #[cfg(target_os = "linux")]
-            [b'@', rest @ ..] => <SocketAddr as std::os::linux::net::SocketAddrExt>::from_abstract_name(rest)?,
-            _ => SocketAddr::from_pathname(&name)?,
-        };
 
         let number = |variable: &str| env::var(variable).ok()?.parse::<u64>().ok();
         let is_for_us = number("WATCHDOG_PID").is_none_or(|pid| pid == u64::from(std::process::id()));
         let watchdog = number("WATCHDOG_USEC").filter(|&micros| is_for_us && micros > 0).map(Duration::from_micros);
-        Ok(Some(Self { socket: UnixDatagram::unbound()?, address, watchdog }))
-    }
-
-    /// Returns whether it was sent.
-    fn tell(&self, state: &str) -> bool {
-        self.socket.send_to_addr(state.as_bytes(), &self.address).is_ok()
+        Ok(Some(Self { socket: ServiceSocket::open(&name)?, watchdog }))
     }
 
     fn report(&self, monitor: &Monitor, has_ended: &AtomicBool) {
@@ -86,13 +71,13 @@ impl Manager {
             let is_alive = reads != reads_before || has_ended.load(Ordering::Relaxed);
 
             if reads > 0 && !is_ready {
-                is_ready = self.tell("READY=1");
+                is_ready = self.socket.tell("READY=1");
             }
             if is_alive && self.watchdog.is_some() {
-                self.tell("WATCHDOG=1");
+                self.socket.tell("WATCHDOG=1");
             }
             thread::sleep(pause);
         }
-        self.tell("STOPPING=1");
+        self.socket.tell("STOPPING=1");
     }
 }

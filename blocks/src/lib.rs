@@ -13,6 +13,8 @@ mod command;
 mod experiment;
 pub mod flow;
 pub mod input;
+#[doc(hidden)]
+pub mod platform;
 mod plausible;
 mod receive;
 pub mod recorder;

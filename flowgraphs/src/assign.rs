@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use p25flow_blocks::platform;
 use serde::Serialize;
 
 use crate::{
@@ -42,7 +43,7 @@ impl Graph {
 
         let mut setting = Setting::new(text.into(), origin);
         setting.is_assigned = true;
-        if let Ok(value) = text.trim().parse() {
+        if let Ok(value) = platform::with_pasted_paths(text.trim()).parse() {
             setting.readings.insert(0, value);
         }
         self.apply(&Assignment { block, key: key.trim().to_owned(), setting })

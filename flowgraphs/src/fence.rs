@@ -2,12 +2,12 @@
 
 use std::{
     collections::BTreeSet,
-    os::unix::fs::MetadataExt,
     path::{Path, PathBuf},
     sync::Arc,
 };
 
 use anyhow::{Context, Result};
+use p25flow_blocks::platform;
 
 use crate::{
     Access, Graph, GraphError, Outline, Registry,
@@ -170,12 +170,11 @@ impl Fence {
     fn objection_to_output(&self, used: &Use, path: &Path, within: &Path) -> Option<&'static str> {
         let ending = ending(path);
         let is_hidden = within.iter().any(|step| step.as_encoded_bytes().starts_with(b"."));
-        let existing = path.metadata().ok().filter(|metadata| metadata.is_file());
 
-        if is_hidden || ending == "toml" || existing.as_ref().is_some_and(|file| file.mode() & 0o111 != 0) {
+        if is_hidden || ending == "toml" || platform::is_program(path) {
             return Some("is hidden, a program or a TOML file, which the editor does not write; choose another name");
         }
-        if existing.is_some_and(|file| file.nlink() > 1) {
+        if platform::is_hard_link(path) {
             return Some("is a hard link, so writing it would change another file; choose another name");
         }
 

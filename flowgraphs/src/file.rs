@@ -101,7 +101,9 @@ impl Loader {
 
     /// As [`Graph::open`].
     pub(crate) fn open(&mut self, path: &Path) -> anyhow::Result<Graph> {
-        let Some(name) = path.to_str().filter(|name| !name.contains('/')) else { return self.read(path) };
+        let Some(name) = path.to_str().filter(|name| !name.contains(std::path::is_separator)) else {
+            return self.read(path);
+        };
         if !name.starts_with(shipped::PREFIX) && path.exists() {
             return self.read(path);
         }

@@ -6,7 +6,7 @@ use std::{
 };
 
 use anyhow::{Result, ensure};
-use p25flow_blocks::text::read_text;
+use p25flow_blocks::{platform, text::read_text};
 
 /// As many symbolic links as Linux follows in one path.
 const MOST_LINKS: usize = 40;
@@ -15,10 +15,10 @@ const RECORDER_DEPTH: usize = 4;
 
 /// The true path of `path`, which need not exist: links are followed, dangling ones too.
 ///
-/// `None` if links go round, or if `..` leaves a folder that is missing, since making it would be a write of its own.
+/// `None` if it is not [local](platform::local_path), if links go round, or if `..` leaves a folder that is missing, since making it would be a write of its own.
 pub(crate) fn resolve(path: &Path) -> Option<PathBuf> {
     let mut links_left = MOST_LINKS;
-    follow(std::env::current_dir().ok()?, path, &mut links_left)
+    follow(PathBuf::new(), &platform::local_path(path)?, &mut links_left)
 }
 
 fn follow(mut reached: PathBuf, path: &Path, links_left: &mut usize) -> Option<PathBuf> {
@@ -27,13 +27,14 @@ fn follow(mut reached: PathBuf, path: &Path, links_left: &mut usize) -> Option<P
             Component::CurDir => {}
             Component::ParentDir if reached.is_dir() => _ = reached.pop(),
             Component::ParentDir => return None,
-            Component::RootDir | Component::Prefix(_) => reached.push(step),
+            Component::Prefix(_) => reached.push(step),
+            Component::RootDir => reached = platform::true_spelling(&reached, step.as_ref()),
             Component::Normal(name) => match reached.join(name).read_link() {
                 Ok(target) => {
                     *links_left = links_left.checked_sub(1)?;
                     reached = follow(reached, &target, links_left)?;
                 }
-                Err(_) => reached.push(name),
+                Err(_) => reached = platform::true_spelling(&reached, name.as_ref()),
             },
         }
     }

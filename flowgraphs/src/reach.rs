@@ -5,6 +5,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use p25flow_blocks::platform;
 use toml::Value;
 
 use crate::{
@@ -59,7 +60,7 @@ pub(crate) enum Target {
     Path(PathBuf),
     /// A path that cannot be [resolved](resolve).
     Lost,
-    /// An address, a radio, or standard input or output.
+    /// An address, a radio, a device, or standard input or output.
     Stream,
 }
 
@@ -169,7 +170,8 @@ impl Reach {
 fn is_stream(name: &str) -> bool {
     let scheme = name.split_once(':').map(|(scheme, _)| scheme.to_lowercase());
     let is_radio = matches!(scheme.as_deref(), Some("rtl_tcp" | "sdr"));
-    is_radio || name.contains("://") || Path::new(name) == Path::new("-")
+    let path = Path::new(name);
+    is_radio || name.contains("://") || path == Path::new("-") || platform::local_path(path).is_none()
 }
 
 /// The texts in `value` that name places.

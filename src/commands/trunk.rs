@@ -11,7 +11,6 @@ use p25flow_flowgraphs::{Registry, receivers};
 
 use super::{diagnosis, inputs, playback::PlaybackArgs, receiver::ReceiverArgs, tuning};
 use crate::{
-    hang_up,
     lists::SettingsFile,
     session::Session,
     settings::{OutputSettings, RadioSettings, Settings, SystemSettings},
@@ -65,7 +64,7 @@ impl Args {
 }
 
 pub fn run(args: Args, registry: &Registry) -> Result<()> {
-    hang_up::watch()?;
+    p25flow_blocks::platform::watch_hang_ups()?;
     args.choose_wording();
 
     let as_read = args.settings()?;

@@ -1,15 +1,13 @@
 //! The one file that the editor saves.
 
 use std::{
-    fs::{self, File, Permissions},
+    fs::{self, File},
     io::{ErrorKind, Write},
-    os::unix::fs::{MetadataExt, PermissionsExt, fchown},
     path::{Path, PathBuf},
 };
 
 use anyhow::{Context, Result, bail, ensure};
-use p25flow_blocks::text::read_text;
-use rustix::fs::{Access, access};
+use p25flow_blocks::{platform, text::read_text};
 use tempfile::NamedTempFile;
 
 use super::{encoding::encode_like, refusal::Refusal};
@@ -97,8 +95,8 @@ impl DiskFile {
         // Writing may have taken a while.
         self.require_unchanged()?;
         let moved = match self.content {
-            Some(_) => temporary.persist(&self.target),
-            None => temporary.persist_noclobber(&self.target),
+            Some(_) => platform::replace(temporary, &self.target),
+            None => platform::publish(temporary, &self.target),
         };
         moved.map_err(|failure| failure.error).context(problem)?;
 
@@ -113,21 +111,18 @@ impl DiskFile {
 
     /// The file's successor, beside it and safely on the disk.
     fn prepare(&self, bytes: &[u8], text: &str) -> Result<NamedTempFile> {
-        let old = self.target.metadata().ok();
-        let mode = if old.is_some() { 0o600 } else { 0o666 };
         let mut builder = tempfile::Builder::new();
-        builder.prefix(".p25flow-").permissions(Permissions::from_mode(mode));
-        let mut temporary = builder.tempfile_in(self.folder())?;
+        builder.prefix(".p25flow-");
 
-        if let Some(old) = old {
-            let is_writable = !old.permissions().readonly() && access(&self.target, Access::WRITE_OK).is_ok();
-            ensure!(is_writable, "it is read-only; make it writable, and save again");
-
-            // Only root can give a file away, but a member can keep its group.
-            let file = temporary.as_file();
-            _ = fchown(file, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(file, None, Some(old.gid())));
-            file.set_permissions(old.permissions())?;
-        }
+        let mut temporary = match self.target.metadata() {
+            Ok(old) => {
+                let private = builder.tempfile_in(self.folder())?;
+                ensure!(platform::is_writable(&self.target), "it is read-only; make it writable, and save again");
+                platform::inherit_access(private.as_file(), &old)?;
+                private
+            }
+            Err(_) => builder.make_in(self.folder(), |path| File::create_new(path))?,
+        };
         temporary.write_all(bytes)?;
         temporary.as_file().sync_all()?;
 

@@ -33,7 +33,7 @@ impl Source {
 
     /// A name for a new block of type `kind`, which may be a file.
     pub(super) fn free_name(&self, kind: &str) -> String {
-        let stem = kind.trim_end_matches(".toml").rsplit([':', '/']).next().unwrap_or_default();
+        let stem = kind.trim_end_matches(".toml").rsplit([':', '/', '\\']).next().unwrap_or_default();
         let stem: String = stem.chars().filter(|&c| is_name_character(c)).take(LONGEST_NAME / 2).collect();
 
         let numbered = (2..).map(|number| format!("{stem}{number}"));

@@ -12,6 +12,7 @@ use flac_codec::{
     decode::FlacSampleReader,
     encode::{FlacSampleWriter, Options},
 };
+use p25flow_blocks::platform::OutputFile;
 use p25flow_core::stream::{Call, Speech};
 
 use super::program;
@@ -19,8 +20,8 @@ use super::program;
 /// WAV is first, since it is removed only once its replacement is there.
 pub(super) const EXTENSIONS: [&str; 3] = ["wav", "flac", "m4a"];
 
-const TO_AAC: &str = "-v error -f wav -i pipe:0 -c:a aac -b:a 32k -movflags +faststart -f mp4 -y /dev/fd/1";
-const FROM_AAC: &str = "-v error -f mp4 -i pipe:0 -bitexact -f wav -y /dev/fd/1";
+const TO_AAC: &str = "-v error -f wav -i pipe:0 -c:a aac -b:a 32k -movflags +faststart -f mp4 -y";
+const FROM_AAC: &str = "-v error -f mp4 -i pipe:0 -bitexact -f wav -y";
 const BITS: u16 = 16;
 
 /// The audio that lies beside `record`.
@@ -81,18 +82,19 @@ pub(super) fn m4a_to_wav(m4a: File, time_limit: Duration) -> Result<Vec<u8>> {
     ffmpeg(FROM_AAC, m4a, time_limit)
 }
 
-/// An M4A file cannot be written to a pipe. These files have no names, so that a kill leaves nothing behind.
+/// An M4A file cannot be written to a pipe.
 fn ffmpeg(arguments: &str, input: File, time_limit: Duration) -> Result<Vec<u8>> {
-    let output = tempfile::tempfile()?;
+    let output = OutputFile::new()?;
     let complaints = tempfile::tempfile()?;
 
     let mut command = program::command("ffmpeg");
-    command.args(arguments.split(' ')).stdin(input).stdout(output.try_clone()?).stderr(complaints.try_clone()?);
+    command.args(arguments.split(' ')).arg(&output.name);
+    command.stdin(input).stdout(output.file.try_clone()?).stderr(complaints.try_clone()?);
     program::run(&mut command, time_limit)
         .with_context(|| String::from_utf8_lossy(&content(complaints).unwrap_or_default()).into_owned())
         .context("ffmpeg failed")?;
 
-    let octets = content(output)?;
+    let octets = content(output.file)?;
     ensure!(!octets.is_empty(), "ffmpeg failed: it wrote nothing");
     Ok(octets)
 }

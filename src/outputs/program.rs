@@ -1,16 +1,17 @@
 //! Running another program, for a bounded time.
 
 use std::{
+    collections::BTreeMap,
+    env,
     ffi::OsStr,
-    os::unix::{fs::PermissionsExt, process::CommandExt},
-    path::Path,
+    path::{Path, is_separator},
     process::{Command, Stdio},
     sync::{Mutex, MutexGuard},
     time::{Duration, Instant},
 };
 
 use anyhow::{Result, bail, ensure};
-use rustix::process::{Pid, Signal, kill_process_group};
+use p25flow_blocks::platform::{self, Group};
 
 use crate::{lock::lock, settings::secret};
 
@@ -18,48 +19,47 @@ use crate::{lock::lock, settings::secret};
 pub(super) const POLL: Duration = Duration::from_millis(20);
 const GRACE: Duration = Duration::from_secs(1);
 
-static RUNNING: Mutex<Running> = Mutex::new(Running { groups: Vec::new(), is_ending: false });
+static RUNNING: Mutex<Running> = Mutex::new(Running { groups: BTreeMap::new(), is_ending: false });
 
 struct Running {
-    /// Each program leads a process group, which has its children.
-    groups: Vec<Pid>,
+    /// Each program with its children, by its process's number.
+    groups: BTreeMap<u32, Group>,
     is_ending: bool,
 }
 
 /// Whether `program` is an executable file: at that path if it has a slash, and on `PATH` if not.
 pub(super) fn exists(program: &str) -> bool {
-    let runs = |path: &Path| path.metadata().is_ok_and(|file| file.is_file() && file.permissions().mode() & 0o111 != 0);
-    if program.contains('/') {
+    let is_there = |path: &Path| path.is_file() && platform::is_program(path);
+    let runs = |path: &Path| is_there(path) || is_there(&path.with_added_extension(env::consts::EXE_EXTENSION));
+    if program.contains(is_separator) {
         return runs(program.as_ref());
     }
-    std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()).any(|folder| runs(&folder.join(program)))
+    env::split_paths(&env::var_os("PATH").unwrap_or_default()).any(|folder| runs(&folder.join(program)))
 }
 
-/// A command that gets neither our input, nor our keys, nor the Ctrl-C that is meant for us.
+/// A command that gets neither our input nor our keys.
 pub(super) fn command(program: impl AsRef<OsStr>) -> Command {
     let mut command = Command::new(program);
     for variable in [secret::RDIO_KEY, secret::MQTT_PASSWORD, secret::WEB_TOKEN] {
         command.env_remove(variable);
     }
-    command.stdin(Stdio::null()).process_group(0);
+    command.stdin(Stdio::null());
     command
 }
 
 /// Runs `command` to a successful end, or kills it and its children after `limit`.
 pub(super) fn run(command: &mut Command, limit: Duration) -> Result<()> {
-    let mut child = {
-        let mut running = unless_ending();
-        let child = command.spawn()?;
-        running.groups.push(Pid::from_child(&child));
-        child
-    };
-    let group = Pid::from_child(&child);
+    let mut running = unless_ending();
+    let (mut child, group) = Group::spawn(command)?;
+    running.groups.insert(child.id(), group.clone());
+    drop(running);
+
     let started = Instant::now();
 
     loop {
         let mut running = unless_ending();
         if let Some(status) = child.try_wait().transpose() {
-            running.groups.retain(|other| *other != group);
+            running.groups.remove(&child.id());
             let status = status?;
             ensure!(status.success(), "it ended with {status}");
             return Ok(());
@@ -68,7 +68,7 @@ pub(super) fn run(command: &mut Command, limit: Duration) -> Result<()> {
 
         if started.elapsed() > limit {
             stop(&[group]);
-            unless_ending().groups.retain(|other| *other != group);
+            unless_ending().groups.remove(&child.id());
             child.wait()?;
             bail!("it was stopped after {} s", limit.as_secs());
         }
@@ -77,13 +77,12 @@ pub(super) fn run(command: &mut Command, limit: Duration) -> Result<()> {
 }
 
 /// Gives `groups` a moment to tidy up, and kills them. Their leaders have not been waited for, and so keep their numbers.
-fn stop(groups: &[Pid]) {
-    let send = |signal| groups.iter().for_each(|&group| _ = kill_process_group(group, signal));
-    if !groups.is_empty() {
-        send(Signal::TERM);
+fn stop(groups: &[Group]) {
+    let asked = groups.iter().filter(|group| group.ask_to_end()).count();
+    if asked > 0 {
         std::thread::sleep(GRACE);
-        send(Signal::KILL);
     }
+    groups.iter().for_each(Group::kill);
 }
 
 /// Once the process is ending, this never returns, so that a program's being killed is not taken for its failure.
@@ -103,7 +102,7 @@ fn unless_ending() -> MutexGuard<'static, Running> {
 pub fn kill_all() {
     let mut running = lock(&RUNNING);
     running.is_ending = true;
-    stop(&std::mem::take(&mut running.groups));
+    stop(&Vec::from_iter(std::mem::take(&mut running.groups).into_values()));
 }
 
 #[cfg(test)]
@@ -113,6 +112,7 @@ mod tests {
     use super::*;
 
     #[test]
+    #[cfg_attr(windows, ignore = "needs sh")]
     fn a_program_that_hangs_is_stopped_with_its_children() {
         let (mut pipe, held_open) = std::io::pipe().unwrap();
         let mut script = command("sh");

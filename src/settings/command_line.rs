@@ -2,6 +2,7 @@
 
 use std::{path::Path, str::FromStr};
 
+use p25flow_blocks::platform;
 use serde::{Deserialize, Serialize};
 
 /// A program and its first arguments. Quotes group words as in a shell, and nothing is expanded.
@@ -15,7 +16,7 @@ pub struct CommandLine {
 impl CommandLine {
     /// Takes a program that is named by a relative path from `folder`.
     pub fn start_from(&mut self, folder: &Path) {
-        if self.program.contains('/') {
+        if self.program.contains(std::path::is_separator) {
             self.program = folder.join(&self.program).display().to_string();
         }
     }
@@ -25,7 +26,7 @@ impl FromStr for CommandLine {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let mut words = shlex::split(text).ok_or("a quote is left open in the command")?.into_iter();
+        let mut words = platform::split_command(text).ok_or("a quote is left open in the command")?.into_iter();
         let program = words.next().ok_or("the command is empty; name a program")?;
         Ok(Self { program, arguments: words.collect() })
     }
@@ -42,6 +43,6 @@ impl TryFrom<String> for CommandLine {
 impl From<CommandLine> for String {
     fn from(command: CommandLine) -> Self {
         let words = [&command.program].into_iter().chain(&command.arguments).map(String::as_str);
-        shlex::Quoter::new().allow_nul(true).join(words).unwrap_or_default()
+        platform::join_command(&words.collect::<Vec<_>>())
     }
 }

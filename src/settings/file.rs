@@ -7,7 +7,7 @@ use std::{
 
 use anyhow::{Result, anyhow, ensure};
 use p25flow_blocks::{
-    SystemPlan,
+    SystemPlan, platform,
     text::{logged, read_text},
 };
 use serde::{Deserialize, Serialize};
@@ -57,6 +57,7 @@ impl Settings {
             "{name}: this is JSON; `p25flow import` turns a trunk-recorder config.json into settings"
         );
 
+        let text = platform::with_pasted_paths(&text);
         let explain = |error: toml::de::Error| {
             let (line, problem) = mistakes::explain(&error, &text);
             anyhow!("{name}:{line}: {problem}")
@@ -85,10 +86,7 @@ impl Settings {
             paths.extend(&mut radio.input);
         }
         for system in &mut self.systems {
-            paths.extend(&mut system.talkgroups);
-            paths.extend(&mut system.channels);
-            paths.extend(&mut system.units);
-            paths.extend(&mut system.band_plan);
+            paths.extend(system.lists());
         }
         paths.extend(&mut self.output.pcap);
         if let Some(Destination::Path(pipe)) = &mut self.output.listen {

@@ -79,6 +79,11 @@ pub struct SystemSettings {
 }
 
 impl SystemSettings {
+    /// The paths of its lists.
+    pub(super) fn lists(&mut self) -> impl Iterator<Item = &mut PathBuf> {
+        [&mut self.talkgroups, &mut self.channels, &mut self.units, &mut self.band_plan].into_iter().flatten()
+    }
+
     /// These flags laid over what a settings `file` has.
     pub fn over(self, file: Self) -> Self {
         fn either<T>(flag: Vec<T>, file: Vec<T>) -> Vec<T> {

@@ -1,15 +1,17 @@
 //! Writing a settings file.
 
 use std::{
+    fs,
     io::{self, ErrorKind, Write},
-    path::Path,
+    path::{Path, PathBuf},
 };
 
 use anyhow::{Result, anyhow};
+use p25flow_blocks::platform;
 use tempfile::NamedTempFile;
 use toml::Value;
 
-use super::Settings;
+use super::{Settings, SystemSettings};
 
 impl Settings {
     /// These settings as the text of a file.
@@ -17,6 +19,23 @@ impl Settings {
         let mut table = Value::try_from(self)?;
         tidy(&mut table);
         Ok(format!("# For `p25flow trunk --settings FILE`.\n{}", toml::to_string(&table)?))
+    }
+
+    /// If the file at `path` is for the service, copies the lists to beside it. Its user cannot look into home folders.
+    pub fn bring_lists(&mut self, path: &Path) -> Result<()> {
+        if !platform::is_for_a_service(&folder_of(path)?) {
+            return Ok(());
+        }
+
+        for list in self.systems.iter_mut().flat_map(SystemSettings::lists) {
+            // A list that is missing has been warned of.
+            let Ok(content) = fs::read(&list) else { continue };
+            let copy = copy_beside(path, list, &content).map_err(|error| explain(path, &error))?;
+
+            tracing::info!("the service reads {} from {}; edit that one from now on", list.display(), copy.display());
+            *list = copy;
+        }
+        Ok(())
     }
 }
 
@@ -46,21 +65,47 @@ pub fn check_new(path: &Path) -> Result<()> {
     outcome.map_err(|error| explain(path, &error))
 }
 
-/// The file appears whole, never over another, and only its owner can read the keys in it.
+/// The file appears whole, never over another. Only its owner can read the keys in it, and the service if it is for that.
 pub fn write_new(path: &Path, text: &str) -> Result<()> {
-    let write = || {
-        let mut file = beside(path)?;
-        file.write_all(text.as_bytes())?;
-        file.persist_noclobber(path).map_err(io::Error::from)
-    };
-    write().map_err(|error| explain(path, &error))?;
+    create(path, text.as_bytes()).map_err(|error| explain(path, &error))?;
 
     tracing::info!("wrote {0}; run it with `p25flow trunk --settings {0}`", path.display());
     Ok(())
 }
 
+fn create(path: &Path, content: &[u8]) -> io::Result<()> {
+    let mut file = beside(path)?;
+    if platform::is_for_a_service(&folder_of(path)?) {
+        platform::share_with_group(file.as_file())?;
+    }
+
+    file.write_all(content)?;
+    platform::publish(file, path)?;
+    Ok(())
+}
+
+/// Puts the `content` of `list` beside `path`, under that list's name or the first free one like it.
+fn copy_beside(path: &Path, list: &Path, content: &[u8]) -> io::Result<PathBuf> {
+    let folder = folder_of(path)?;
+    let name = list.file_name().unwrap_or_default();
+
+    let mut copy = folder.join(name);
+    for number in 2.. {
+        match create(&copy, content) {
+            Err(error) if error.kind() != ErrorKind::AlreadyExists => return Err(error),
+            Err(_) if fs::read(&copy)? != content => copy = folder.join(format!("{number}-{}", name.display())),
+            _ => break,
+        }
+    }
+    Ok(copy)
+}
+
 fn beside(path: &Path) -> io::Result<NamedTempFile> {
-    NamedTempFile::new_in(std::path::absolute(path)?.with_file_name(""))
+    NamedTempFile::new_in(folder_of(path)?)
+}
+
+fn folder_of(path: &Path) -> io::Result<PathBuf> {
+    Ok(std::path::absolute(path)?.with_file_name(""))
 }
 
 fn explain(path: &Path, error: &io::Error) -> anyhow::Error {

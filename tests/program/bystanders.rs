@@ -74,6 +74,7 @@ fn a_closed_output_stops_a_file_but_not_a_live_input() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs mkfifo")]
 fn a_player_may_be_closed_and_opened_again() {
     let desk = Desk::new();
     assert!(Command::new("mkfifo").arg(desk.path("sound")).status().unwrap().success());

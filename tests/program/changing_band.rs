@@ -43,7 +43,7 @@ fn show_memory(process: u32, seconds: u32) {
 #[test]
 fn each_call_is_recorded_once_and_nothing_is_invented() {
     let seconds = env::var("P25FLOW_BAND_SECONDS").map_or(4 * SCENE, |seconds| seconds.parse().unwrap());
-    let binary = env::var_os("P25FLOW_BINARY").unwrap_or(env!("CARGO_BIN_EXE_p25flow").into());
+    let binary = program();
 
     let desk = Desk::new();
     let line = format!("trunk - --format cf32 --rate {RATE} --center {CENTER} --everything --json");

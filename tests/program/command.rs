@@ -126,6 +126,7 @@ fn a_program_gets_its_parameters_and_the_rate_but_no_secret() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs sh")]
 fn a_program_that_misbehaves_ends_the_run_with_its_name_and_last_words() {
     let answer = |items: &str| {
         let header = format!(r#"{{"octets":{}}}"#, items.len() + 1);
@@ -159,6 +160,7 @@ fn a_program_that_misbehaves_ends_the_run_with_its_name_and_last_words() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs sh")]
 fn a_program_that_hangs_is_killed_with_its_children() {
     let desk = Desk::new();
     let line = scripted(&desk, "echo thinking >&2; sleep 600 & echo $! > pid; wait");
@@ -186,6 +188,7 @@ fn what_was_heard_before_a_death_is_kept() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs sh")]
 fn ctrl_c_ends_the_run_in_good_order_while_a_program_hangs() {
     let desk = Desk::new();
     let line = scripted(&desk, &after_some_voice("echo $$ > new; mv new pid; exec sleep 600"));

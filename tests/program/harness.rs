@@ -11,7 +11,14 @@ use std::{
 use p25flow::{Complex32, blocks::input::SampleWriter, core::stream::Identity};
 use serde_json::Value;
 
+use crate::system;
+
 pub const IDENTITY: Identity = Identity { wacn: 0xBEE00, system: 0x3A7, nac: 0x3A1 };
+
+/// The program, or what `P25FLOW_BINARY` names in its place: another build, or a script that starts it in an emulator.
+pub fn program() -> PathBuf {
+    std::env::var_os("P25FLOW_BINARY").unwrap_or(env!("CARGO_BIN_EXE_p25flow").into()).into()
+}
 
 /// An empty working folder.
 pub struct Desk(tempfile::TempDir);
@@ -44,9 +51,10 @@ impl Desk {
 
     /// The program, with the words of `line` as its arguments.
     pub fn command(&self, line: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_p25flow"));
+        let mut command = Command::new(program());
         command.args(line.split_whitespace()).current_dir(self.0.path());
         command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        system::allow_signals(&mut command);
         command
     }
 
@@ -138,7 +146,7 @@ pub fn wait_for(what: &str, mut happened: impl FnMut() -> bool) {
 pub fn interrupt(mut child: Child, signal: &str) -> Run {
     // Its standard input stays open, so that only the signal can end it.
     let _input = child.stdin.take();
-    assert!(Command::new("sh").args(["-c", &format!("kill -{signal} {}", child.id())]).status().unwrap().success());
+    system::send(signal, &child);
     child.wait_with_output().unwrap().into()
 }
 

@@ -91,6 +91,7 @@ fn megahertz_without_their_m_get_a_suggestion() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs sh")]
 fn a_signal_that_is_sent_twice_still_finishes_the_calls() {
     let desk = Desk::new();
     desk.run("generate c4fm-voice call.cu8 --seconds 4");

@@ -1,10 +1,11 @@
 //! `p25flow import`.
 
-use std::os::unix::fs::PermissionsExt;
-
 use serde_json::{Value, json};
 
-use crate::harness::*;
+use crate::{
+    harness::*,
+    system::{assert_mode, set_mode},
+};
 
 const CONFIG: &str = include_str!("../fixtures/trunk_recorder.json");
 
@@ -81,11 +82,39 @@ fn trunk_runs_on_the_new_file_which_is_private_and_never_replaced() {
     let run = desk.run("trunk --settings new.toml --json");
     assert!(run.calls() == expected && run.events("call").iter().any(|call| call["talkgroup_tag"] == "Fire 1"));
     assert_eq!(desk.files("old/audio/city", "json").len(), expected.len());
-    assert_eq!(desk.path("new.toml").metadata().unwrap().permissions().mode() & 0o077, 0);
+    assert_mode(&desk.path("new.toml"), 0o600);
 
     desk.write("new.toml", "mine");
     assert!(desk.refusal("import old/config.json new.toml").contains("new.toml exists"));
     assert_eq!(std::fs::read(desk.path("new.toml")).unwrap(), b"mine");
+}
+
+#[test]
+#[cfg_attr(windows, ignore = "the service is systemd's")]
+fn settings_for_the_service_are_for_its_group_and_have_their_lists_beside_them() {
+    let desk = Desk::new();
+    for folder in ["etc", "north", "south"] {
+        std::fs::create_dir(desk.path(folder)).unwrap();
+    }
+    set_mode(&desk.path("etc"), 0o2750);
+
+    let lists = [("north", "Decimal\n1\n"), ("south", "Decimal\n2\n"), ("north", "Decimal\n1\n")];
+    let system = |(number, (folder, content))| {
+        let list = format!("{folder}/names.csv");
+        desk.write(&list, content);
+        json!({ "shortName": format!("s{number}"), "type": "p25", "control_channels": [851.9875], "talkgroupsFile": list })
+    };
+    desk.write("config.json", json!({ "systems": Vec::from_iter((0..).zip(lists).map(system)) }).to_string());
+    desk.run("import config.json etc/settings.toml");
+
+    assert_mode(&desk.path("etc/settings.toml"), 0o640);
+    let settings: Value = toml::from_slice(&std::fs::read(desk.path("etc/settings.toml")).unwrap()).unwrap();
+    for (system, (_, content)) in settings["system"].as_array().unwrap().iter().zip(lists) {
+        let copy = desk.path(system["talkgroups"].as_str().unwrap());
+        assert!(copy.parent().unwrap().ends_with("etc") && std::fs::read_to_string(&copy).unwrap() == content);
+        assert_mode(&copy, 0o640);
+    }
+    assert_eq!(desk.files("etc", "csv").len(), 2);
 }
 
 #[test]

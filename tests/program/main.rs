@@ -32,11 +32,14 @@ mod python;
 mod radios;
 mod running;
 mod sensitivity;
+#[cfg(unix)]
+mod service;
 mod settings;
 mod site;
 mod spurs;
 mod survey;
 mod swap;
+mod system;
 mod taps;
 mod threads;
 mod town;
@@ -48,6 +51,8 @@ mod web_history;
 mod web_lists;
 mod web_wires;
 mod wide_site;
+#[cfg(windows)]
+mod windows;
 mod wires;
 mod wording;
 #[cfg(feature = "zeromq")]

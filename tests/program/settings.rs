@@ -14,7 +14,7 @@ fn a_mistake_is_given_its_line_and_its_fix() {
         ("[output]\njson = 'yes'", "site.toml:3: this must be true or false"),
         ("out =\u{a0}'calls'", "no-break or invisible space"),
         ("out = “calls”", "curly quotes"),
-        (r#"out = "my\calls""#, "'single quotes'"),
+        (if cfg!(windows) { r#"out = "my\"calls"# } else { r#"out = "my\calls""# }, "'single quotes'"),
         ("[[system]]\nname = 'cité'\ncontrol = [1]\n[[system]]\nname = 'cite\u{301} '", "two systems are named"),
         ("[output]\nexec = ''", "site.toml:3: the command is empty"),
     ] {

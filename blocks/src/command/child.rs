@@ -1,26 +1,21 @@
-//! A running program, whose three pipes are served together so that none can fill up and stall it.
+//! A running program, and the time that it is given.
 
 use std::{
-    io::{self, ErrorKind, Read, Write},
-    os::{fd::AsFd, unix::process::CommandExt},
+    io,
     path::Path,
-    process::{self, ChildStderr, ChildStdin, ChildStdout, Command, ExitStatus, Stdio},
+    process::{self, Command, ExitStatus, Stdio},
+    thread,
     time::{Duration, Instant},
 };
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use rustix::{
-    event::{PollFd, PollFlags, Timespec, poll},
-    io::{Errno, ioctl_fionbio},
-    process::{Pid, Signal, WaitId, WaitIdOptions, kill_process_group, waitid},
-};
 use tempfile::TempDir;
 
-use super::{
-    Program,
-    last_words::{LastWords, printable},
+use super::{Program, last_words::printable, pipes::Pipes};
+use crate::{
+    platform::{self, Group},
+    runtime::Monitor,
 };
-use crate::runtime::Monitor;
 
 const PYTHON_MODULE: &str = include_str!("p25flow.py");
 
@@ -28,27 +23,24 @@ const PYTHON_MODULE: &str = include_str!("p25flow.py");
 pub(super) const MOST_OCTETS: usize = 32 << 20;
 /// No greeting or header is nearly this long.
 const LONGEST_LINE: usize = 1 << 20;
-const PIPE_SIZE: usize = 1 << 16;
 /// How often a wait looks at the clock and for Ctrl-C.
 const GLANCE: Duration = Duration::from_millis(20);
 /// How long an answer is awaited once the run is stopping. It is over before a second Ctrl-C can end this process.
 const GRACE: Duration = Duration::from_millis(900);
+
+/// How long the pipes of a program that has been killed are read. A process that has left its group may hold them.
+const LAST_BREATH: Duration = Duration::from_millis(100);
 
 /// The run was stopped while the program was busy, which is no failure.
 #[derive(Debug, thiserror::Error)]
 #[error("was still busy when the run stopped, so its last batch is lost")]
 pub(super) struct Interrupted;
 
-/// A program in a process group of its own, all of which is killed when this is dropped.
+/// A program in a group of its own, all of which is killed when this is dropped.
 pub(super) struct Child {
     process: process::Child,
-    /// Each pipe is `None` once either side has closed it.
-    stdin: Option<ChildStdin>,
-    stdout: Option<ChildStdout>,
-    stderr: Option<ChildStderr>,
-    unsent: Vec<u8>,
-    received: Vec<u8>,
-    last_words: LastWords,
+    group: Group,
+    pipes: Pipes,
     timeout: Duration,
     /// When it was last given something to do.
     asked: Instant,
@@ -59,10 +51,10 @@ pub(super) struct Child {
     _module_folder: TempDir,
 }
 
-/// A command that gets the Python module, but neither our keys nor the Ctrl-C that is meant for us.
+/// A command that gets the Python module, but not our keys.
 fn command(program: &Program, module_folder: &Path) -> Result<Command> {
     let mut command = Command::new(&program.words[0]);
-    command.args(&program.words[1..]).process_group(0);
+    command.args(&program.words[1..]);
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
 
     for (name, _) in std::env::vars_os() {
@@ -79,53 +71,35 @@ fn command(program: &Program, module_folder: &Path) -> Result<Command> {
     Ok(command)
 }
 
-/// Appends what `pipe` holds now, and lets go of the pipe at its end.
-fn read_some(pipe: &mut Option<impl Read>, octets: &mut Vec<u8>) -> io::Result<()> {
-    let Some(reader) = pipe else { return Ok(()) };
-
-    match reader.take(PIPE_SIZE as u64).read_to_end(octets) {
-        Ok(PIPE_SIZE) => {}
-        Ok(_) => *pipe = None,
-        Err(error) if error.kind() == ErrorKind::WouldBlock => {}
-        Err(error) => return Err(error),
-    }
-    Ok(())
-}
-
 impl Child {
     pub(super) fn start(program: &Program, monitor: Monitor) -> Result<Self> {
         let module_folder = tempfile::tempdir()
             .and_then(|folder| std::fs::write(folder.path().join("p25flow.py"), PYTHON_MODULE).map(|()| folder))
             .context("cannot be started without room in the temporary folder")?;
 
-        let mut process = command(program, module_folder.path())?.spawn().map_err(|error| {
+        let (mut process, group) = Group::spawn(&mut command(program, module_folder.path())?).map_err(|error| {
             anyhow!("cannot be started: {error}; check its path (./NAME for one in this folder), and that it may run")
         })?;
-        let child = Self {
-            stdin: process.stdin.take(),
-            stdout: process.stdout.take(),
-            stderr: process.stderr.take(),
+        Ok(Self {
+            pipes: Pipes::serve(&mut process).inspect_err(|_| group.kill())?,
             process,
-            unsent: Vec::new(),
-            received: Vec::new(),
-            last_words: LastWords::default(),
+            group,
             timeout: program.timeout,
             asked: Instant::now(),
             monitor,
             stopping: None,
             status: None,
             _module_folder: module_folder,
-        };
-
-        child.stdin.iter().try_for_each(|pipe| ioctl_fionbio(pipe, true))?;
-        child.stdout.iter().try_for_each(|pipe| ioctl_fionbio(pipe, true))?;
-        child.stderr.iter().try_for_each(|pipe| ioctl_fionbio(pipe, true))?;
-        Ok(child)
+        })
     }
 
-    /// Queues `octets`, to be written while the answer is read, and starts the clock.
-    pub(super) fn ask(&mut self, octets: &[u8]) {
-        self.unsent.extend_from_slice(octets);
+    /// Queues `octets`, to be written while the answer is read.
+    pub(super) fn ask(&mut self, octets: Vec<u8>) {
+        self.pipes.send(octets);
+        self.start_clock();
+    }
+
+    fn start_clock(&mut self) {
         self.asked = Instant::now();
         self.stopping = None;
     }
@@ -133,52 +107,61 @@ impl Child {
     /// The next line of its output.
     pub(super) fn read_line(&mut self) -> Result<Vec<u8>> {
         loop {
-            if let Some(end) = self.received.iter().position(|&octet| octet == b'\n') {
-                return Ok(self.received.drain(..=end).collect());
+            let received = &mut self.pipes.received;
+            if let Some(end) = received.iter().position(|&octet| octet == b'\n') {
+                return Ok(received.drain(..=end).collect());
             }
-            ensure!(self.received.len() < LONGEST_LINE, "answered with an endless line: {}", printable(&self.received));
+            ensure!(received.len() < LONGEST_LINE, "answered with an endless line: {}", printable(received));
             self.await_output()?;
         }
     }
 
     /// The next `count` octets of its output, once it has also taken all that it was sent.
     pub(super) fn read(&mut self, count: usize) -> Result<Vec<u8>> {
-        while self.received.len() < count || !self.unsent.is_empty() {
+        while self.pipes.received.len() < count {
             self.await_output()?;
         }
-        Ok(self.received.drain(..count).collect())
+        while !self.pipes.is_flushed() {
+            // One that has answered may end before the news comes that all was written.
+            if !self.attend(GLANCE)? || platform::has_ended(&mut self.process)? {
+                break;
+            }
+            self.check_clock("answer")?;
+        }
+        Ok(self.pipes.received.drain(..count).collect())
     }
 
     fn await_output(&mut self) -> Result<()> {
-        if self.stdout.is_none() {
+        if self.pipes.output_has_ended {
             let status = self.await_exit()?;
             bail!("ended before it had answered ({status})");
         }
-        self.serve_pipes(GLANCE)?;
+        self.attend(GLANCE)?;
         self.check_clock("answer")
     }
 
     /// Closes its input, and waits for it to end well.
     pub(super) fn close(&mut self) -> Result<()> {
-        self.ask(&[]);
+        self.start_clock();
         let status = self.await_exit()?;
         ensure!(status.success(), "failed at its end ({status})");
-        ensure!(self.received.is_empty(), "wrote more than its answers: {}", printable(&self.received));
+
+        let left = &self.pipes.received;
+        ensure!(left.is_empty(), "wrote more than its answers: {}", printable(left));
         Ok(())
     }
 
     fn await_exit(&mut self) -> Result<ExitStatus> {
-        self.stdin = None;
+        const MOMENT: Duration = Duration::from_millis(1);
+        self.pipes.close_input();
 
-        // It is not reaped here, so that its group's number stays its own until the group has been killed.
-        let options = WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
-        while waitid(WaitId::Pid(Pid::from_child(&self.process)), options)?.is_none() {
-            self.serve_pipes(Duration::from_millis(1))?;
+        while !platform::has_ended(&mut self.process)? {
+            if !self.attend(MOMENT)? {
+                thread::sleep(MOMENT);
+            }
             self.check_clock("end")?;
         }
-
-        self.serve_pipes(Duration::ZERO)?;
-        Ok(self.kill()?)
+        Ok(self.kill_and_listen()?)
     }
 
     fn check_clock(&mut self, awaited: &str) -> Result<()> {
@@ -193,52 +176,31 @@ impl Child {
         Ok(())
     }
 
-    /// Waits up to `patience` for any pipe to be ready, then moves what each will take or give.
-    fn serve_pipes(&mut self, patience: Duration) -> Result<()> {
-        let stdin = self.stdin.as_ref().filter(|_| !self.unsent.is_empty());
-        let mut pipes = Vec::new();
-        pipes.extend(stdin.map(|pipe| PollFd::from_borrowed_fd(pipe.as_fd(), PollFlags::OUT)));
-        pipes.extend(self.stdout.as_ref().map(|pipe| PollFd::new(pipe, PollFlags::IN)));
-        pipes.extend(self.stderr.as_ref().map(|pipe| PollFd::new(pipe, PollFlags::IN)));
-        match poll(&mut pipes, Some(&Timespec::try_from(patience)?)) {
-            Ok(_) | Err(Errno::INTR) => {}
-            Err(error) => return Err(error.into()),
-        }
-
-        self.write_some();
-        self.hear_stderr()?;
-        read_some(&mut self.stdout, &mut self.received)?;
-        ensure!(self.received.len() <= MOST_OCTETS + LONGEST_LINE, "wrote far more than it was asked for");
-        Ok(())
-    }
-
-    fn write_some(&mut self) {
-        let Some(stdin) = self.stdin.as_mut().filter(|_| !self.unsent.is_empty()) else { return };
-
-        match stdin.write(&self.unsent) {
-            Ok(count) => _ = self.unsent.drain(..count),
-            Err(error) if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) => {}
-            // It has stopped reading. Its end, or the clock, will tell why.
-            Err(_) => self.stdin = None,
-        }
-    }
-
-    fn hear_stderr(&mut self) -> io::Result<()> {
-        let mut octets = Vec::new();
-        read_some(&mut self.stderr, &mut octets)?;
-        self.last_words.hear(&octets);
-        Ok(())
+    /// As [`Pipes::attend`].
+    fn attend(&mut self, patience: Duration) -> Result<bool> {
+        let goes_on = self.pipes.attend(patience);
+        ensure!(self.pipes.received.len() <= MOST_OCTETS + LONGEST_LINE, "wrote far more than it was asked for");
+        Ok(goes_on)
     }
 
     /// Kills it, and adds its last words to `error`.
     pub(super) fn blame(&mut self, error: anyhow::Error) -> anyhow::Error {
-        _ = self.kill();
-        _ = self.hear_stderr();
+        _ = self.kill_and_listen();
 
-        match self.last_words.take() {
+        match self.pipes.last_words.take() {
             Some(words) if !error.is::<Interrupted>() => anyhow!("{error:#}; its last words: {words}"),
             _ => error,
         }
+    }
+
+    /// Kills it, and takes what it had written.
+    fn kill_and_listen(&mut self) -> io::Result<ExitStatus> {
+        self.pipes.close_input();
+        let status = self.kill();
+
+        let killed = Instant::now();
+        while killed.elapsed() < LAST_BREATH && self.pipes.attend(GLANCE) {}
+        status
     }
 
     /// Kills whatever is left of it and of the processes that it started.
@@ -247,7 +209,7 @@ impl Child {
             return Ok(status);
         }
 
-        _ = kill_process_group(Pid::from_child(&self.process), Signal::KILL);
+        self.group.kill();
         // It may have left its group.
         _ = self.process.kill();
         Ok(*self.status.insert(self.process.wait()?))

@@ -31,9 +31,10 @@ struct Header {
 pub(super) struct Exchange(Child);
 
 impl Exchange {
-    pub(super) fn start<I: Wire, O: Wire>(program: &Program, monitor: Monitor) -> Result<Self> {
+    /// `items` are the names of what the program takes and gives.
+    pub(super) fn start(program: &Program, items: [&str; 2], monitor: Monitor) -> Result<Self> {
         let mut exchange = Self(Child::start(program, monitor)?);
-        exchange.greet::<I, O>(program).map_err(|error| exchange.0.blame(error))?;
+        exchange.greet(program, items).map_err(|error| exchange.0.blame(error))?;
         Ok(exchange)
     }
 
@@ -48,16 +49,16 @@ impl Exchange {
         self.0.close().map_err(|error| self.0.blame(error))
     }
 
-    fn greet<I: Wire, O: Wire>(&mut self, program: &Program) -> Result<()> {
+    fn greet(&mut self, program: &Program, [item, output_item]: [&str; 2]) -> Result<()> {
         let greeting = json!({
             "p25flow_command": VERSION,
-            "item": I::NAME,
-            "output_item": O::NAME,
+            "item": item,
+            "output_item": output_item,
             "rate": program.rate,
             "center": program.center,
             "parameters": program.parameters,
         });
-        self.0.ask(format!("{greeting}\n").as_bytes());
+        self.0.ask(format!("{greeting}\n").into_bytes());
 
         let Greeting { p25flow_command: version } = self.read_json("a greeting")?;
         ensure!(version == VERSION, "speaks version {version} of the protocol, and this p25flow version {VERSION}");
@@ -69,8 +70,7 @@ impl Exchange {
         I::encode(batch, &mut octets)?;
 
         let header = json!({ "octets": octets.len() });
-        self.0.ask(format!("{header}\n").as_bytes());
-        self.0.ask(&octets);
+        self.0.ask([format!("{header}\n").as_bytes(), &octets].concat());
         Ok(())
     }
 

@@ -3,6 +3,7 @@
 mod child;
 mod exchange;
 mod last_words;
+mod pipes;
 mod program;
 
 use std::marker::PhantomData;
@@ -54,7 +55,7 @@ where
 impl<I: Wire, O: Wire> CommandBlock<I, O> {
     /// A block that starts `program` when its first items come.
     pub fn new(program: Program) -> Self {
-        let trading = Trading::<I, O> { program, exchange: None, ended: false, items: PhantomData };
+        let trading = Trading::<I, O> { partner: Partner::new(program, [I::NAME, O::NAME]), items: PhantomData };
         Self { input: Default::default(), output: Default::default(), workings: Workings::new(trading, 1, &["output"]) }
     }
 }
@@ -67,26 +68,43 @@ impl<I: Wire, O: Wire> Kernel for CommandBlock<I, O> {
 }
 
 struct Trading<I, O> {
+    partner: Partner,
+    items: PhantomData<(I, O)>,
+}
+
+/// All that does not depend on the types of the items, and so is not compiled again for each pair of them.
+struct Partner {
     program: Program,
+    items: [&'static str; 2],
     /// Started with the first batch.
     exchange: Option<Exchange>,
     /// Whether the program has ended. Any further input is dropped, so that the other blocks can run to their ends.
     ended: bool,
-    items: PhantomData<(I, O)>,
 }
 
-impl<I: Wire, O: Wire> Trading<I, O> {
-    /// Trades a `batch` for the program's answer. An empty one ends the program.
-    fn trade(&mut self, batch: &[I], output: &mut Vec<O>, reporter: &Reporter) -> Result<()> {
+type Trade<'a> = &'a mut dyn FnMut(&mut Exchange) -> Result<()>;
+
+impl Partner {
+    fn new(program: Program, items: [&'static str; 2]) -> Self {
+        Self { program, items, exchange: None, ended: false }
+    }
+
+    /// Does one `trade`, and then ends the program if that `is_last`.
+    fn deal(&mut self, trade: Trade, is_last: bool, reporter: &Reporter) -> Result<()> {
+        if self.ended {
+            return Ok(());
+        }
+        self.attempt(trade, is_last, reporter).or_else(|error| self.give_up(error, reporter))
+    }
+
+    fn attempt(&mut self, trade: Trade, is_last: bool, reporter: &Reporter) -> Result<()> {
         let mut exchange = match self.exchange.take() {
             Some(exchange) => exchange,
-            None => Exchange::start::<I, O>(&self.program, reporter.monitor())?,
+            None => Exchange::start(&self.program, self.items, reporter.monitor())?,
         };
+        trade(&mut exchange)?;
 
-        let corrected_bits = exchange.trade(batch, output)?;
-        reporter.output(output, corrected_bits);
-
-        if batch.is_empty() {
+        if is_last {
             return exchange.close();
         }
         self.exchange = Some(exchange);
@@ -118,10 +136,14 @@ impl<I: Wire, O: Wire> Work for Trading<I, O> {
             return Ok(Progress::Idle);
         }
 
-        if !self.ended {
-            let traded = self.trade(&input.slice()[..count], turn.outputs[0].items(), turn.reporter);
-            traded.or_else(|error| self.give_up(error, turn.reporter))?;
-        }
+        let output = turn.outputs[0].items();
+        let mut trade = |exchange: &mut Exchange| {
+            let corrected_bits = exchange.trade(&input.slice()[..count], output)?;
+            turn.reporter.output(output, corrected_bits);
+            Ok(())
+        };
+        self.partner.deal(&mut trade, count == 0, turn.reporter)?;
+
         input.consume(count);
         Ok(if count == 0 { Progress::Ended } else { Progress::after(input) })
     }

@@ -27,7 +27,7 @@ impl Program {
 
     /// The program of a command `line`. Quotes group words as in a shell, and nothing is expanded.
     pub fn parse(line: &str) -> Result<Self> {
-        let words = shlex::split(line).context("a quote is left open in the command")?;
+        let words = crate::platform::split_command(line).context("a quote is left open in the command")?;
         ensure!(!words.is_empty(), "the command is empty; name a program");
         Ok(Self { words, parameters: Map::new(), rate: None, center: None, timeout: Self::TIMEOUT })
     }

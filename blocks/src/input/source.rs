@@ -8,6 +8,7 @@ use std::{
 };
 
 use super::{error::Fault, pipe::Pipe};
+use crate::platform;
 
 trait Seekable: Read + Seek + Send {}
 impl<T: Read + Seek + Send> Seekable for T {}
@@ -33,10 +34,12 @@ impl Source {
     /// Waits no longer than `patience` for the writer of a named pipe, which may then come later.
     pub fn open_within(path: &Path, patience: Duration) -> Result<Self, Fault> {
         let name = path.display().to_string();
-        let kind = path.metadata()?.file_type();
-        if kind.is_dir() {
+
+        // On Windows, merely looking at a pipe would use up its writer's connection.
+        let kind = if platform::is_pipe(path) { None } else { Some(path.metadata()?.file_type()) };
+        if kind.is_some_and(|kind| kind.is_dir()) {
             Err(Fault::Folder)
-        } else if kind.is_file() {
+        } else if kind.is_some_and(|kind| kind.is_file()) {
             Ok(Self::stored(name, File::open(path)?)?)
         } else {
             let pipe = Pipe::open(path.to_owned(), patience)?;

@@ -3,7 +3,6 @@
 use std::{
     fs::{self, File},
     io::{self, BufWriter, Seek, Write},
-    os::fd::AsFd,
     path::{Path, PathBuf},
 };
 
@@ -76,12 +75,7 @@ impl SampleWriter {
 
     fn start(path: &Path, rate: f64, encoding: Encoding, wav: Option<WavHeader>) -> Result<Self, Fault> {
         RateLimits::IQ.check(rate)?;
-        // Standard output is duplicated, since /dev/stdout cannot be opened when it is a socket.
-        let opened = if path == Path::new("-") {
-            io::stdout().as_fd().try_clone_to_owned().map(File::from)
-        } else {
-            File::create(path)
-        };
+        let opened = if path == Path::new("-") { crate::platform::standard_output() } else { File::create(path) };
         let mut file = BufWriter::new(opened.map_err(Fault::Unwritable)?);
         if let Some(header) = &wav {
             file.write_all(&header.bytes()).map_err(Fault::Unwritable)?;

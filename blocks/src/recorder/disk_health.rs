@@ -2,7 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::runtime::{Fault, Health, Part, PartKind};
+use crate::{
+    platform::{self, DiskSpace},
+    runtime::{Fault, Health, Part, PartKind},
+};
 
 /// With fewer bytes free than this, a busy site fills the disk within minutes.
 const NEARLY_FULL: u64 = 100_000_000;
@@ -41,11 +44,10 @@ impl DiskHealth {
     }
 
     fn check_space(&self) {
-        let Ok(disk) = rustix::fs::statvfs(&self.root) else { return };
-        let free = disk.f_bavail.saturating_mul(disk.f_frsize);
+        let Some(DiskSpace { size, free }) = platform::disk_space(&self.root) else { return };
 
         // Some network file systems give no size at all.
-        if free < NEARLY_FULL && disk.f_blocks > 0 {
+        if free < NEARLY_FULL && size > 0 {
             let cause = format!("its disk has only {} MB free", free / 1_000_000);
             self.part.fault(SPACE, Fault::degraded(cause, "free some space"));
         } else {

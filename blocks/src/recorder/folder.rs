@@ -16,7 +16,7 @@ use super::{
     CallRecord, Catalogue, RadioRegister,
     partial::{Partial, temporary},
 };
-use crate::runtime::Fault;
+use crate::{platform, runtime::Fault};
 
 /// Bytes in a system's name.
 const LONGEST_NAME: usize = 48;
@@ -53,7 +53,7 @@ impl CallRecord {
     pub fn system_folder(&self) -> String {
         let safe = |c: char| if c.is_alphanumeric() || "-_".contains(c) { c } else { '_' };
         let part: String = self.short_name.chars().map(safe).collect();
-        part[..part.floor_char_boundary(LONGEST_NAME)].to_owned()
+        platform::legal_name(&part[..part.floor_char_boundary(LONGEST_NAME)])
     }
 }
 
@@ -72,7 +72,7 @@ impl Folder {
             tried => drop(tried.map_err(|error| folder.explain(error))?),
         }
 
-        folder._presence = File::open(root).ok().inspect(|presence| {
+        folder._presence = platform::lockable(root).ok().inspect(|presence| {
             if matches!(presence.try_lock(), Err(std::fs::TryLockError::WouldBlock)) {
                 tracing::warn!(
                     "another run is recording into {}; both keep their calls, under different names",
@@ -196,7 +196,7 @@ impl Folder {
                 return self.publish(json, record, "json");
             };
             json.as_file().sync_data()?;
-            json.persist_noclobber(&path)?;
+            platform::publish(json, &path)?;
             Ok(path)
         };
         store().map_err(|error| self.explain(error))
@@ -229,9 +229,9 @@ impl Folder {
             }
 
             let made = std::fs::create_dir_all(&folder);
-            let Err(failure) = file.persist_noclobber(&path) else { return Ok(path) };
+            let Err(failure) = platform::publish(file, &path) else { return Ok(path) };
             let is_taken = failure.error.kind() == io::ErrorKind::AlreadyExists;
-            if !is_taken && attempts.next().is_none() {
+            if !is_taken && (attempts.next().is_none() || platform::is_in_use(&failure.error)) {
                 return made.and(Err(failure.error));
             }
             file = failure.file;

@@ -22,7 +22,6 @@ use super::{
     changes::Changes,
     health::{Health, lock},
     load::Load,
-    stopwatch,
 };
 
 /// Stops a run, changes its parameters, counts what its blocks do, and lets a [`Probe`] see their output. Clones share all of that.
@@ -160,7 +159,7 @@ impl Monitor {
 
     /// From now on, [`counts`](Self::counts) has each block's CPU time. Measuring it costs a few percent.
     pub fn time_blocks(&self) {
-        self.0.timed_since.get_or_init(stopwatch::of_process);
+        self.0.timed_since.get_or_init(crate::platform::process_time);
     }
 
     pub(super) fn is_timed(&self) -> bool {
@@ -169,7 +168,7 @@ impl Monitor {
 
     /// The CPU time of the whole process since [`time_blocks`](Self::time_blocks), if that has been called.
     pub fn cpu(&self) -> Option<Duration> {
-        self.0.timed_since.get().map(|&start| stopwatch::of_process().saturating_sub(start))
+        self.0.timed_since.get().map(|&start| crate::platform::process_time().saturating_sub(start))
     }
 
     /// How often the sources have read their inputs, also to no avail. It stands still only if the run does.

@@ -15,7 +15,7 @@ use p25flow_blocks::text::{logged, read_text};
 use section::{Config, Section};
 
 use crate::{
-    settings::{Settings, VERSION, write_new},
+    settings::{Settings, VERSION, check_new, write_new},
     terminal,
 };
 
@@ -38,11 +38,12 @@ pub fn run(args: Args) -> Result<()> {
     let settings = convert(config.top(json));
     config.into_notes().iter().for_each(|note| tracing::warn!("{note}"));
 
-    let text = settings.with_context(|| name.to_string())?.to_toml()?;
-    match args.settings {
-        Some(path) => write_new(&path, &text),
-        None => terminal::write(text.as_bytes()),
-    }
+    let mut settings = settings.with_context(|| name.to_string())?;
+    let Some(path) = args.settings else { return terminal::write(settings.to_toml()?.as_bytes()) };
+
+    check_new(&path)?;
+    settings.bring_lists(&path)?;
+    write_new(&path, &settings.to_toml()?)
 }
 
 /// Blanks comment lines, so that the others keep their numbers. No JSON string spans lines.

@@ -8,7 +8,6 @@ use std::{
     fs::File,
     io::{self, Write},
     net::{SocketAddr, ToSocketAddrs, UdpSocket},
-    os::unix::fs::FileTypeExt,
     path::Path,
     sync::Arc,
 };
@@ -53,7 +52,7 @@ fn udp_opener(name: &str) -> Result<Opener> {
 }
 
 fn file_opener(path: &Path) -> Result<Opener> {
-    let is_pipe = path.metadata().is_ok_and(|file| file.file_type().is_fifo());
+    let is_pipe = p25flow_blocks::platform::is_pipe(path);
     let owned = path.to_owned();
     let open = move || File::options().append(true).create(!is_pipe).open(&owned);
 

@@ -10,7 +10,10 @@ use std::{
 };
 
 use anyhow::Result;
-use p25flow_blocks::runtime::{Fault, Monitor, Part, PartKind};
+use p25flow_blocks::{
+    platform,
+    runtime::{Fault, Monitor, Part, PartKind},
+};
 
 use crate::{
     outputs::{audio_file, program},
@@ -98,7 +101,13 @@ fn replace(wav: File, record: &Path, format: Compression) -> Result<()> {
         tempfile::Builder::new().prefix(".p25flow-").suffix(".tmp").permissions(permissions).tempfile_in(folder)?;
     file.write_all(&octets)?;
     file.as_file().sync_data()?;
-    file.persist_noclobber(record.with_extension(extension))?;
+    let replacement = record.with_extension(extension);
+    platform::publish(file, &replacement)?;
 
-    Ok(fs::remove_file(record.with_extension("wav"))?)
+    let removal = platform::patiently(|| fs::remove_file(record.with_extension("wav")));
+    if removal.as_ref().is_err_and(platform::is_in_use) {
+        // A player has it. Only one audio file counts as a call's, so the other would never be deleted.
+        _ = platform::patiently(|| fs::remove_file(&replacement));
+    }
+    Ok(removal?)
 }

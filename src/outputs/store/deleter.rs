@@ -6,7 +6,10 @@ use std::{
     time::{Duration, Instant, SystemTime},
 };
 
-use p25flow_blocks::runtime::{Fault, Part};
+use p25flow_blocks::{
+    platform,
+    runtime::{Fault, Part},
+};
 
 use super::{
     calendar::{Calendar, Now},
@@ -175,7 +178,12 @@ impl Deleter {
         let record = self.ledger.root.join(&call.record);
         if let Err(error) = call.delete(&self.ledger.root) {
             let cause = format!("{} cannot be deleted: {error}", record.display());
-            self.part.fault("deleting", Fault::degraded(cause, "make its folder writable"));
+            let remedy = if platform::is_in_use(&error) {
+                "it goes once no program has it open, if its folder is writable"
+            } else {
+                "make its folder writable"
+            };
+            self.part.fault("deleting", Fault::degraded(cause, remedy));
             self.has_failed = true;
             return false;
         }

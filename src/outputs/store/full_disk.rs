@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use p25flow_blocks::platform;
+
 /// A disk is full when it has less free than this, and less than a twentieth of its size.
 const RESERVE: u64 = 50_000_000;
 /// After this many sweeps that gained no room, deleting is taken to be of no use.
@@ -11,10 +13,7 @@ const RETRY: u32 = 3600;
 
 /// The bytes that must be freed for the disk not to be full. A file system that gives no size is never full.
 pub(super) fn shortfall(root: &Path) -> u64 {
-    let Ok(disk) = rustix::fs::statvfs(root) else { return 0 };
-    let size = disk.f_blocks.saturating_mul(disk.f_frsize);
-    let free = disk.f_bavail.saturating_mul(disk.f_frsize);
-    RESERVE.min(size / 20).saturating_sub(free)
+    platform::disk_space(root).map_or(0, |disk| RESERVE.min(disk.size / 20).saturating_sub(disk.free))
 }
 
 /// Spares the calls on a disk where deleting frees nothing, as when a snapshot holds the files.

@@ -7,10 +7,11 @@ use std::{
     collections::BinaryHeap,
     fs::{self, File},
     io::{self, Read, Write},
-    path::{Path, PathBuf},
+    path::{Path, PathBuf, is_separator},
     time::{Duration, SystemTime},
 };
 
+use p25flow_blocks::platform::{self, patiently};
 use serde::{Deserialize, Serialize};
 
 use super::stored;
@@ -77,7 +78,7 @@ pub(super) fn spares(entry: &Path) -> Option<(PathBuf, PathBuf)> {
 
 fn remove_spares(entry: &Path) {
     for extension in [SPARE_RECORD, SPARE_AUDIO] {
-        _ = fs::remove_file(entry.with_extension(extension));
+        _ = patiently(|| fs::remove_file(entry.with_extension(extension)));
     }
 }
 
@@ -85,14 +86,14 @@ fn remove_spares(entry: &Path) {
 fn move_into(folder: &Path, entry: &Path) -> io::Result<()> {
     let moved = folder.join(entry.file_name().unwrap_or_default());
     for extension in [SPARE_AUDIO, SPARE_RECORD] {
-        _ = fs::rename(entry.with_extension(extension), moved.with_extension(extension));
+        _ = patiently(|| fs::rename(entry.with_extension(extension), moved.with_extension(extension)));
     }
-    fs::rename(entry, moved)
+    patiently(|| fs::rename(entry, &moved))
 }
 
 pub(super) fn remove(entry: &Path) -> io::Result<()> {
     remove_spares(entry);
-    match fs::remove_file(entry) {
+    match patiently(|| fs::remove_file(entry)) {
         Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
         outcome => outcome,
     }
@@ -128,7 +129,7 @@ impl Entry {
 impl Queue {
     /// The queue called `name` for the recordings in `out`.
     pub(super) fn new(out: &Path, name: &str) -> Self {
-        Self { out: out.to_owned(), folder: out.join(QUEUES).join(name) }
+        Self { out: out.to_owned(), folder: out.join(QUEUES).join(platform::legal_name(name)) }
     }
 
     pub(super) fn all(out: &Path) -> impl Iterator<Item = Self> {
@@ -144,7 +145,7 @@ impl Queue {
     pub(super) fn push(&self, record: &Path, with_spares: bool) -> io::Result<PathBuf> {
         let named = self.within(record)?;
         let short = if named.is_absolute() { Path::new(named.file_name().unwrap_or_default()) } else { &named };
-        let call = short.with_extension(EXTENSION).to_string_lossy().replace('/', SLASH);
+        let call = short.with_extension(EXTENSION).to_string_lossy().replace(is_separator, SLASH);
         let entry = self.folder.join(format!("{:016}-{call}", chrono::Utc::now().timestamp_micros()));
 
         fs::create_dir_all(&self.folder)?;
@@ -160,7 +161,10 @@ impl Queue {
 
     /// Gives `entry` its content.
     pub(super) fn confirm(&self, entry: &Path, record: &Path) -> io::Result<()> {
-        let content = serde_json::to_vec(&Content { p25flow_upload: VERSION, record: self.within(record)? })?;
+        let record = self.within(record)?;
+        let record = platform::with_slashes(&record).map_or(record, PathBuf::from);
+        let content = serde_json::to_vec(&Content { p25flow_upload: VERSION, record })?;
+
         let mut file = File::options().write(true).open(entry)?;
         file.write_all(&content)?;
         file.sync_data()
@@ -202,7 +206,7 @@ impl Queue {
         fs::create_dir_all(&folder)?;
 
         // Its call is held for a while from now, however long it has waited.
-        _ = File::open(entry).and_then(|file| file.set_modified(SystemTime::now()));
+        _ = File::options().write(true).open(entry).and_then(|file| file.set_modified(SystemTime::now()));
         move_into(&folder, entry)?;
         Ok(folder)
     }

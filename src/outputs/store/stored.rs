@@ -3,12 +3,11 @@
 use std::{
     fs::{self, File, Metadata},
     io::{self, Read},
-    os::unix::fs::MetadataExt,
     path::{Path, PathBuf},
     time::SystemTime,
 };
 
-use p25flow_blocks::recorder::CallRecord;
+use p25flow_blocks::{platform::bytes_on_disk, recorder::CallRecord};
 
 use super::walk;
 use crate::outputs::audio_file;
@@ -56,10 +55,6 @@ pub(super) fn is_our_place(record: &Path) -> bool {
 
 fn plain_file(path: &Path) -> Option<Metadata> {
     path.symlink_metadata().ok().filter(Metadata::is_file)
-}
-
-fn bytes_on_disk(file: &Metadata) -> u64 {
-    file.len().max(file.blocks() * 512)
 }
 
 /// A call has one audio file at most. Any other beside it was made by someone else.

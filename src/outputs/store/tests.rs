@@ -2,7 +2,6 @@
 
 use std::{
     fs::{self, File},
-    os::unix::fs::{MetadataExt, symlink},
     path::{Path, PathBuf},
     sync::{
         Arc,
@@ -94,7 +93,7 @@ fn present(records: &[PathBuf]) -> Vec<usize> {
 /// What the files under `path` take up, leaving out the queues.
 fn disk_use(path: &Path) -> u64 {
     let Ok(entries) = path.read_dir() else {
-        return path.metadata().map(|file| file.len().max(file.blocks() * 512)).unwrap();
+        return path.metadata().map(|file| p25flow_blocks::platform::bytes_on_disk(&file)).unwrap();
     };
     entries.flatten().filter(|entry| entry.file_name() != ".uploads").map(|entry| disk_use(&entry.path())).sum()
 }
@@ -128,10 +127,16 @@ fn only_our_own_calls_are_deleted() {
     fs::write(&theirs, r#"{"talkgroup":101,"start_time":1000}"#).unwrap();
     others.extend([theirs.with_extension("wav"), theirs]);
 
-    let link = site.root().join("1-1_1-call_1.json");
-    symlink(&others[2], &link).unwrap();
-    symlink(elsewhere.root().join("city"), site.root().join("linked")).unwrap();
-    others.push(link);
+    // Windows lets only an administrator make links.
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::symlink;
+
+        let link = site.root().join("1-1_1-call_1.json");
+        symlink(&others[2], &link).unwrap();
+        symlink(elsewhere.root().join("city"), site.root().join("linked")).unwrap();
+        others.push(link);
+    }
 
     for path in [ours.with_extension("txt"), ours.with_extension("m4a"), ours.with_file_name("the fire.json")] {
         fs::write(&path, RECORD).unwrap();

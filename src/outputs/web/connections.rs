@@ -2,14 +2,14 @@
 
 use std::{
     io,
-    net::SocketAddr,
+    net::{Shutdown, SocketAddr},
     pin::Pin,
     sync::{Arc, Mutex, Weak},
     task::{Context, Poll, ready},
     time::{Duration, Instant},
 };
 
-use rustix::net::{Shutdown, shutdown};
+use socket2::SockRef;
 use tokio::{
     io::{AsyncRead, AsyncWrite, ReadBuf},
     net::{TcpListener, TcpStream},
@@ -55,7 +55,7 @@ impl Doorman {
         let excess = links.len().saturating_sub(MOST_CONNECTIONS);
         for (place, (answered, link)) in links.iter().enumerate() {
             if place < excess || answered.elapsed() > LONGEST_SILENCE {
-                _ = shutdown(&link.stream, Shutdown::Both);
+                _ = SockRef::from(&link.stream).shutdown(Shutdown::Both);
             } else {
                 self.admitted.push(Arc::downgrade(link));
             }
@@ -124,6 +124,6 @@ impl AsyncWrite for Connection {
     }
 
     fn poll_shutdown(self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<io::Result<()>> {
-        Poll::Ready(shutdown(&self.0.stream, Shutdown::Write).map_err(io::Error::from))
+        Poll::Ready(SockRef::from(&self.0.stream).shutdown(Shutdown::Write))
     }
 }

@@ -6,6 +6,8 @@ mod running;
 mod safety;
 mod saving;
 mod types;
+#[cfg(windows)]
+mod windows;
 
 use std::{
     io::{Read, Write},

@@ -1,16 +1,16 @@
 //! Who may use the editor, and what its graphs may touch.
 
-use std::{fs, net::TcpListener, os::unix::fs::symlink};
+use std::{fs, net::TcpListener};
 
 use super::*;
-use crate::web::UPGRADE;
+use crate::{system::symlink, web::UPGRADE};
 
 const PASS: &str = "#!/bin/sh\ntouch ran\n";
 
 impl Editor {
     /// Checks that the present text is neither run nor saved, for a reason that has these `words`.
     #[track_caller]
-    fn assert_refused(&self, words: &str) {
+    pub(super) fn assert_refused(&self, words: &str) {
         for route in ["run", "save"] {
             let (status, answer) = self.post(route, json!({}));
             assert!(status == 403 && answer["error"].as_str().unwrap().contains(words), "{answer}\n{}", self.text());
@@ -24,11 +24,11 @@ fn pair(source: &str, sink: &str) -> String {
     format!("version = 1\nconnect = [\"from > head > to\"]\n{blocks}")
 }
 
-fn writing(kind: &str, path: &str) -> String {
+pub(super) fn writing(kind: &str, path: &str) -> String {
     pair("type = 'signal_source'", &format!("type = '{kind}', path = '{path}'"))
 }
 
-fn reading(path: &str) -> String {
+pub(super) fn reading(path: &str) -> String {
     pair(&format!("type = 'source', rate = 48000, path = '{path}'"), "type = 'null_sink'")
 }
 
@@ -74,6 +74,7 @@ fn every_route_needs_the_token_and_the_editors_own_host_and_origin() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs symbolic links")]
 fn graphs_neither_write_nor_read_outside_the_working_folder() {
     let desk = new_desk();
     desk.write("outside/secret.cu8", [7; 1000]);

@@ -1,11 +1,11 @@
 //! What saving does to the disk, and what it leaves alone.
 
-use std::{
-    fs::{self, File, Permissions},
-    os::unix::fs::{MetadataExt, PermissionsExt, symlink},
-};
+use std::fs::{self, File};
+
+use p25flow::blocks::platform::file_number;
 
 use super::*;
+use crate::system::{assert_mode, set_mode, symlink};
 
 fn change(editor: &Editor) {
     editor.edit(json!([set("head", "count", 200)]));
@@ -29,10 +29,11 @@ fn a_file_keeps_its_encoding_and_line_endings_and_if_untouched_every_byte() {
         let desk = new_desk();
         let path = desk.path("work/graph.toml");
         let editor = Editor::on(&desk, form(&text));
-        let inode = path.metadata().unwrap().ino();
+        let number_of_file = || file_number(&File::open(&path).unwrap()).unwrap();
+        let before = number_of_file();
 
         editor.act("save");
-        assert!(fs::read(&path).unwrap() == form(&text) && path.metadata().unwrap().ino() == inode, "{number}");
+        assert!(fs::read(&path).unwrap() == form(&text) && number_of_file() == before, "{number}");
 
         change(&editor);
         assert_eq!(editor.act("save")["modified"], false);
@@ -42,11 +43,12 @@ fn a_file_keeps_its_encoding_and_line_endings_and_if_untouched_every_byte() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs symbolic links")]
 fn saving_replaces_the_linked_file_whole_and_keeps_its_permissions() {
     let desk = new_desk();
     let real = desk.path("outside/real.toml");
     desk.write("outside/real.toml", TONE);
-    fs::set_permissions(&real, Permissions::from_mode(0o640)).unwrap();
+    set_mode(&real, 0o640);
     symlink("../outside/real.toml", desk.path("work/link.toml")).unwrap();
     let earlier_reader = File::open(&real).unwrap();
 
@@ -54,12 +56,12 @@ fn saving_replaces_the_linked_file_whole_and_keeps_its_permissions() {
     change(&editor);
     editor.act("save");
     assert!(desk.path("work/link.toml").is_symlink() && read(&desk, "outside/real.toml").contains("200"));
-    assert_eq!(real.metadata().unwrap().mode() & 0o777, 0o640);
+    assert_mode(&real, 0o640);
     assert_eq!(std::io::read_to_string(earlier_reader).unwrap(), TONE);
     assert_eq!(desk.path("outside").read_dir().unwrap().count(), 1);
 
     editor.act("undo");
-    fs::set_permissions(&real, Permissions::from_mode(0o440)).unwrap();
+    set_mode(&real, 0o440);
     assert!(editor.post("save", json!({})).1["error"].as_str().unwrap().contains("read-only"));
 }
 
@@ -81,8 +83,10 @@ fn a_change_on_disk_is_never_overwritten() {
     editor.act("undo");
     fs::rename(desk.path("work/graph.toml"), desk.path("outside/moved.toml")).unwrap();
     assert_eq!(editor.post("save", json!({})).0, 409);
-    symlink("../outside/moved.toml", desk.path("work/graph.toml")).unwrap();
-    assert_eq!(editor.post("save", json!({})).0, 409);
+    if cfg!(unix) {
+        symlink("../outside/moved.toml", desk.path("work/graph.toml")).unwrap();
+        assert_eq!(editor.post("save", json!({})).0, 409);
+    }
     assert!(read(&desk, "outside/moved.toml").contains("200"));
 
     let editor = Editor::start(&desk, "new.toml");

@@ -4,6 +4,7 @@ use super::*;
 use crate::harness::wait_for;
 
 #[test]
+#[cfg_attr(windows, ignore = "needs sh")]
 fn the_command_gets_the_paths_untouched_and_neither_our_key_nor_our_output() {
     let desk = desk_with_a_call();
     write_script(
@@ -21,6 +22,7 @@ fn the_command_gets_the_paths_untouched_and_neither_our_key_nor_our_output() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs sh")]
 fn an_encrypted_call_has_no_audio_to_name() {
     let desk = Desk::new();
     desk.run("generate c4fm-voice call.cf32 --seconds 1.08 --encrypted");
@@ -29,6 +31,7 @@ fn an_encrypted_call_has_no_audio_to_name() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs sh")]
 fn failures_are_reported() {
     let desk = desk_with_a_call();
     assert!(desk.refusal("decode call.cf32 --exec ./hook").contains("./hook is not a program"));
@@ -38,6 +41,7 @@ fn failures_are_reported() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs sh")]
 fn a_slow_command_holds_up_neither_reception_nor_the_end_and_is_killed_with_its_children() {
     let desk = desk_with_a_call();
     write_script(&desk, "hook", "sleep 100000 & : > started; wait");

@@ -43,7 +43,12 @@ fn last_audio(server: &Mock) -> Vec<u8> {
 }
 
 fn set_age(path: &std::path::Path, days: u64) {
-    File::open(path).unwrap().set_modified(SystemTime::now() - Duration::from_secs(days * 86_400)).unwrap();
+    File::options()
+        .write(true)
+        .open(path)
+        .unwrap()
+        .set_modified(SystemTime::now() - Duration::from_secs(days * 86_400))
+        .unwrap();
 }
 
 #[test]
@@ -143,6 +148,7 @@ fn a_call_that_the_command_failed_for_is_kept() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs sh")]
 fn a_command_that_is_far_behind_is_reported_and_misses_no_call() {
     let desk = desk_with_a_call();
     write_script(&desk, "hook", "exec > /dev/null 2>&1; while test -e slow; do sleep 1; done; echo \"$2\" >> seen");
@@ -180,6 +186,7 @@ fn desk_after_a_kill() -> Desk {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs sh")]
 fn the_history_gains_a_recovered_call_and_loses_it_as_it_is_deleted() {
     let desk = desk_after_a_kill();
     write_script(&desk, "hook", "exec > /dev/null 2>&1; while test -e speech.cu8; do sleep 1; done");
@@ -192,6 +199,7 @@ fn the_history_gains_a_recovered_call_and_loses_it_as_it_is_deleted() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs sh")]
 fn a_recovered_call_is_uploaded_compressed_and_given_to_the_command() {
     let desk = desk_after_a_kill();
     let server = Mock::scripted(&[imported()]);
@@ -210,6 +218,7 @@ fn compressed(desk: &Desk, flags: &str, path: impl AsRef<std::ffi::OsStr>) -> (S
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs sh")]
 fn m4a_falls_back_without_losing_the_call() {
     let desk = desk_with_a_call();
     let (audio, log) = compressed(&desk, "--compress m4a", desk.path(""));

@@ -9,7 +9,7 @@ mod queue;
 mod services;
 mod tls;
 
-use std::{os::unix::fs::PermissionsExt, process::Command};
+use std::process::Command;
 
 use crate::harness::{Desk, Run};
 
@@ -42,5 +42,5 @@ fn write_script(desk: &Desk, name: &str, body: &str) {
     // A file that this process has open for writing cannot be run, and a fork in another test would keep it open.
     desk.write("script.txt", format!("#!/bin/sh\n{body}\n"));
     assert!(Command::new("cp").args([desk.path("script.txt"), desk.path(name)]).status().unwrap().success());
-    std::fs::set_permissions(desk.path(name), PermissionsExt::from_mode(0o755)).unwrap();
+    crate::system::set_mode(&desk.path(name), 0o755);
 }

@@ -189,6 +189,7 @@ fn an_upload_keeps_to_its_list_of_talkgroups() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs sh")]
 fn a_silent_service_does_not_delay_another() {
     let (desk, silent, ready) = (Desk::new(), Mock::scripted(&[Reply::Silence]), Mock::scripted(&[say(200, "")]));
     write_script(&desk, "ffmpeg", "printf encoded");

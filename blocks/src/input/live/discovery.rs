@@ -4,7 +4,7 @@ use nusb::MaybeFuture;
 use seify::{Args, Driver};
 
 use super::panics;
-use crate::text::printable;
+use crate::{platform, text::printable};
 
 /// The drivers that seify searches for us. Each is asked alone, because seify gives up on all when one fails.
 const SEIFY_DRIVERS: [(Driver, &str); 4] = [
@@ -108,7 +108,7 @@ fn dongles() -> Vec<Found> {
                 driver: Driver::RtlSdr,
                 index: 0,
                 serial: device.serial_number().map(str::to_owned),
-                place: port(device),
+                place: platform::usb_port(device),
                 handle: Handle::RtlSdr { vendor, product, nth },
             });
         }
@@ -116,16 +116,6 @@ fn dongles() -> Vec<Found> {
 
     dongles.sort_by(|a, b| a.place.cmp(&b.place));
     dongles.into_iter().enumerate().map(|(index, dongle)| Found { index, ..dongle }).collect()
-}
-
-#[cfg(target_os = "linux")]
-fn port(device: &nusb::DeviceInfo) -> String {
-    device.sysfs_path().display().to_string()
-}
-
-#[cfg(not(target_os = "linux"))]
-fn port(device: &nusb::DeviceInfo) -> String {
-    format!("{} {:?}", device.bus_id(), device.port_chain())
 }
 
 fn seify_radios(driver: Driver, name: &str) -> Vec<Found> {
@@ -146,6 +136,17 @@ fn seify_radios(driver: Driver, name: &str) -> Vec<Found> {
 #[cfg(test)]
 mod tests {
     use super::{super::options::Options, *};
+
+    #[test]
+    fn the_udev_rule_has_every_dongle() {
+        let rules = include_str!("../../../../packaging/60-p25flow.rules");
+        for (vendor, products) in RTL_SDR_IDS {
+            let products: Vec<String> = products.iter().map(|product| format!("{product:04x}")).collect();
+            let rule =
+                format!(r#"ATTR{{idVendor}}=="{vendor:04x}", ATTR{{idProduct}}=="{}", GOTO"#, products.join("|"));
+            assert!(rules.contains(&rule), "{rule}");
+        }
+    }
 
     #[test]
     fn a_listed_name_gives_back_its_index_and_serial() {

@@ -3,15 +3,15 @@
 use std::{
     fs::{self, File},
     io::{self, BufWriter, Read, Write},
-    os::unix::fs::MetadataExt,
     path::{Path, PathBuf},
+    time::SystemTime,
 };
 
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::radio::Radio;
-use crate::recorder::partial::temporary;
+use crate::{platform, recorder::partial::temporary};
 
 const NAME: &str = ".radios.jsonl";
 const VERSION: u32 = 1;
@@ -34,15 +34,15 @@ pub(super) struct Reading {
 /// Tells one writing of the file from another.
 #[derive(Clone, Copy, PartialEq)]
 struct Stamp {
-    inode: u64,
+    number: u64,
     length: u64,
-    modified: (i64, i64),
+    modified: SystemTime,
 }
 
 impl Stamp {
     fn of(file: &File) -> io::Result<Self> {
         let about = file.metadata()?;
-        Ok(Self { inode: about.ino(), length: about.len(), modified: (about.mtime(), about.mtime_nsec()) })
+        Ok(Self { number: platform::file_number(file)?, length: about.len(), modified: about.modified()? })
     }
 }
 
@@ -127,7 +127,7 @@ impl RegisterFile {
 
         let written = writer.into_inner()?;
         written.as_file().sync_data()?;
-        self.seen = Some(Stamp::of(&written.persist(self.path())?)?);
+        self.seen = Some(Stamp::of(&platform::replace(written, &self.path())?)?);
         Ok(())
     }
 }

@@ -210,7 +210,7 @@ fn within(folder: &Path, file: &Path) -> Option<String> {
     let mut spellings = spellings.chain(std::iter::once_with(|| folder.canonicalize()).flatten());
 
     let path = spellings.find_map(|folder| file.strip_prefix(folder).ok())?;
-    path.to_str().map(str::to_owned)
+    p25flow_blocks::platform::with_slashes(path)
 }
 
 /// A file that merely cannot be looked at is not gone.

@@ -2,13 +2,12 @@
 
 use std::{
     fs::File,
-    io::IsTerminal,
+    io::{self, IsTerminal},
     sync::atomic::{AtomicBool, Ordering},
     thread,
     time::{Duration, Instant},
 };
 
-use anyhow::Result;
 use signal_hook::{
     consts::{SIGHUP, SIGTERM},
     iterator::Signals,
@@ -22,7 +21,7 @@ const TOGETHER: Duration = Duration::from_secs(3);
 static IS_WATCHED: AtomicBool = AtomicBool::new(false);
 
 /// Keeps SIGHUP from killing the process, and turns one that comes as the terminal goes into SIGTERM.
-pub fn watch() -> Result<()> {
+pub fn watch_hang_ups() -> io::Result<()> {
     if IS_WATCHED.swap(true, Ordering::SeqCst) {
         return Ok(());
     }
@@ -49,7 +48,7 @@ struct Terminal {
 
 impl Terminal {
     fn look() -> Self {
-        Self { shows_the_log: std::io::stderr().is_terminal(), is_controlling: File::open("/dev/tty").is_ok() }
+        Self { shows_the_log: io::stderr().is_terminal(), is_controlling: File::open("/dev/tty").is_ok() }
     }
 }
 
@@ -80,6 +79,6 @@ fn is_under_nohup() -> bool {
     match ignored {
         Some(mask) => mask & (1 << (SIGHUP - 1)) != 0,
         // Where the system does not say, there is this sign: nohup takes the log off the terminal.
-        None => !std::io::stderr().is_terminal(),
+        None => !io::stderr().is_terminal(),
     }
 }
