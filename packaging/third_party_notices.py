@@ -1,9 +1,10 @@
 #!/usr/bin/env python3
-"""Prints the licence and the notices of every crate that the default build links."""
+"""Prints the licence and the notices of every crate that a build links. Arguments, such as --target, go to cargo."""
 
 import json
 import re
 import subprocess
+import sys
 from collections import defaultdict
 from pathlib import Path
 from typing import Any
@@ -19,10 +20,10 @@ def cargo(*arguments: str) -> str:
 
 
 def linked_packages() -> list[Package]:
-    tree = cargo("tree", "--edges", "normal,no-proc-macro", "--prefix", "none")
+    tree = cargo("tree", "--edges", "normal,no-proc-macro", "--prefix", "none", *sys.argv[1:])
     linked = {tuple(line.split()[:2]) for line in tree.splitlines()}
 
-    packages: list[Package] = json.loads(cargo("metadata", "--format-version", "1"))["packages"]
+    packages: list[Package] = json.loads(cargo("metadata", "--format-version", "1", "--all-features"))["packages"]
     outside = [package for package in packages if package["source"]]
     return [package for package in outside if (package["name"], f"v{package['version']}") in linked]
 
