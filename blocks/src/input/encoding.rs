@@ -123,7 +123,7 @@ fn decode_little<T: Sample>(number: Number, bytes: &[u8], out: &mut [T]) {
     const STEP_16: f32 = 1.0 / 32_768.0;
     const STEP_32: f32 = 1.0 / 2_147_483_648.0;
     match number {
-        Number::U8 => convert(bytes, out, |[byte]| (f32::from(byte) - 127.5) * (1.0 / 127.5)),
+        Number::U8 => convert(bytes, out, |[byte]| of_unsigned(byte)),
         Number::I8 => convert(bytes, out, |[byte]| f32::from(byte as i8) * (1.0 / 128.0)),
         Number::U16 => convert(bytes, out, |[low, high]| f32::from(i16::from_le_bytes([low, high ^ 0x80])) * STEP_16),
         Number::I16 => convert(bytes, out, |bytes| f32::from(i16::from_le_bytes(bytes)) * STEP_16),
@@ -133,6 +133,12 @@ fn decode_little<T: Sample>(number: Number, bytes: &[u8], out: &mut [T]) {
         Number::F32 => convert(bytes, out, |bytes| tame(f32::from_le_bytes(bytes))),
         Number::F64 => convert(bytes, out, |bytes| tame(f64::from_le_bytes(bytes) as f32)),
     }
+}
+
+/// The value of a dongle's byte.
+#[inline(always)]
+pub(super) fn of_unsigned(byte: u8) -> f32 {
+    (f32::from(byte) - 127.5) * (1.0 / 127.5)
 }
 
 #[inline(always)]

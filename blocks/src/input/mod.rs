@@ -34,6 +34,7 @@ pub use error::{InputError, ParseError};
 pub use format::Format;
 pub use hertz::parse_hertz;
 pub use hints::{Channel, Hints};
+pub(crate) use live::QUEUE_SECONDS;
 pub use live::{DEFAULT_RATE, devices};
 pub use open::Input;
 pub use reader::{Notice, Read, ReadItems, Reader};

@@ -2,7 +2,7 @@
 
 use futuresdr::num_complex::Complex32;
 
-use crate::input::encoding::{Encoding, Number};
+use crate::input::encoding::{Encoding, Number, of_unsigned};
 
 /// The most samples that stand for a batch when its level is measured.
 const SPOT_CHECKS: usize = 1024;
@@ -64,7 +64,7 @@ impl Batch {
     /// Some of its samples, evenly spread, without those that are hidden.
     pub fn spot_checks(&self) -> impl Iterator<Item = Complex32> {
         let total = self.len() + self.taken;
-        let part = |place: usize| (f32::from(self.bytes[place]) - 127.5) / 127.5;
+        let part = |place: usize| of_unsigned(self.bytes[place]);
         let of_bytes = move |index: usize| Complex32::new(part(2 * index), part(2 * index + 1));
 
         // An odd step does not keep in time with a tone at a simple fraction of the rate.

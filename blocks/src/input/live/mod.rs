@@ -19,7 +19,7 @@ mod supervisor;
 use chrono::Utc;
 pub use discovery::devices;
 pub(super) use meters::FASTEST_CLOCK;
-pub(super) use session::QUEUE_SECONDS;
+pub(crate) use session::QUEUE_SECONDS;
 
 use self::{link::Tuning, supervisor::Supervisor};
 use super::{Description, Hints, Input, Reader, description::RateLimits, error::Fault};

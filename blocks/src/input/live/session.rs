@@ -22,7 +22,7 @@ use crate::input::{Notice, Tuner};
 /// Samples in one read from a radio.
 const BATCH: usize = 1 << 15;
 /// How far reception may fall behind before samples are lost.
-pub(in crate::input) const QUEUE_SECONDS: f64 = 2.0;
+pub(crate) const QUEUE_SECONDS: f64 = 2.0;
 /// 64 MiB of floats.
 const LONGEST_QUEUE: usize = 1 << 23;
 /// A receiver that has caught up is woken once this many seconds have come, since waking costs more than they do.

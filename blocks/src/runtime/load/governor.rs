@@ -5,6 +5,7 @@ use std::time::Duration;
 use p25flow_core::stream::Effort;
 
 use super::Allowance;
+use crate::input::QUEUE_SECONDS;
 
 /// The dearest refinements go first, a level each.
 const EFFORTS: [Effort; 4] = [Effort::Full, Effort::Reduced, Effort::Basic, Effort::Least];
@@ -25,8 +26,9 @@ const NEARLY_LOST: f64 = 0.88;
 const GROWTH_OF_A_LEVEL: f64 = 0.02;
 /// A dropped call is lost, so the backlog must have grown by more than it wavers.
 const SURE_GROWTH: f64 = 0.06;
-/// How long a queue is taken to be, in seconds. No more than half of the calls go at once, in case it is shorter.
-const QUEUE_SECONDS: f64 = 2.0;
+/// Seeing nothing for this long is a stall, which says nothing of the computer's speed unless others follow it soon.
+const STALL: Duration = Duration::from_millis(400);
+const SOON: Duration = Duration::from_secs(3);
 /// Below this backlog there may be room for more.
 const CAUGHT_UP: f64 = 0.05;
 /// How long that must last before a level is tried again. It doubles each time that level soon proves too dear.
@@ -40,11 +42,13 @@ pub(super) struct Governor {
     regained: Option<Duration>,
     patience: [Duration; LEVELS],
     period_began: Option<Duration>,
+    last_seen: Option<Duration>,
+    last_stall: Option<Duration>,
     /// The least backlog in this period.
     least: f64,
     /// That of the last, if it was behind and at this level.
     least_before: Option<f64>,
-    /// The least backlog of any period since a level was last given up.
+    /// The least backlog of any period since a stall, or since a level was given up.
     best: f64,
     /// The backlog and the time then, or when it was last caught up.
     start: (f64, Duration),
@@ -59,6 +63,8 @@ impl Default for Governor {
             regained: None,
             patience: [FIRST_PATIENCE; LEVELS],
             period_began: None,
+            last_seen: None,
+            last_stall: None,
             least: f64::INFINITY,
             least_before: None,
             best: 0.0,
@@ -76,6 +82,14 @@ impl Governor {
 
     /// Takes the `backlog` at time `now`, and returns the level.
     pub(super) fn observe(&mut self, backlog: f64, now: Duration) -> usize {
+        let has_stalled = self.last_seen.replace(now).is_some_and(|seen| now > seen + STALL);
+        if has_stalled && self.last_stall.replace(now).is_none_or(|stall| now > stall + SOON) {
+            self.least = backlog;
+            self.least_before = None;
+            self.period_began = Some(now);
+            self.count_from(backlog, now);
+        }
+
         self.least = self.least.min(backlog);
         if now < *self.period_began.get_or_insert(now) + PERIOD {
             return self.level;
@@ -101,13 +115,17 @@ impl Governor {
             if self.level < ALL_CALLS { self.less_effort(backlog, growth) } else { self.fewer_calls(backlog, now) };
         if let Some(next) = next {
             self.give_up(next, now);
-            self.best = backlog;
-            self.start = (backlog, now);
+            self.count_from(backlog, now);
         } else if self.level > 0 && now >= self.unsettled + self.patience[self.level - 1] {
             self.level -= 1;
             self.regained = Some(now);
             self.unsettled = now;
         }
+    }
+
+    fn count_from(&mut self, backlog: f64, now: Duration) {
+        self.best = backlog;
+        self.start = (backlog, now);
     }
 
     fn less_effort(&self, backlog: f64, growth: Option<f64>) -> Option<usize> {
@@ -118,6 +136,7 @@ impl Governor {
 
     /// Cuts the calls in proportion to the speed that it has lacked. Since other work remains, that cuts too few
     /// rather than too many, and the queue has room for the further cuts.
+    /// No more than half go at once, since a shorter queue than the usual makes the lack seem greater.
     fn fewer_calls(&self, backlog: f64, now: Duration) -> Option<usize> {
         let is_losing = backlog > FAR_BEHIND && backlog > self.best + SURE_GROWTH;
         if !is_losing && backlog <= NEARLY_LOST {
@@ -189,6 +208,21 @@ mod tests {
             let reduced = allowances.iter().filter(|&&allowance| allowance != FULL).count();
             assert!(reduced == 0, "{speed}: {reduced}");
         }
+    }
+
+    #[test]
+    fn a_computer_that_just_affords_every_call_drops_none_for_a_stall() {
+        for (speed, moment) in [0.3, 0.34].into_iter().flat_map(|speed| (0..20).map(move |step| (speed, step))) {
+            let stall = 30.0 + 0.37 * f64::from(moment);
+            let allowances = run(60.0, |time| if (stall..stall + 0.8).contains(&time) { 0.0 } else { speed });
+            assert!(allowances.iter().all(|allowance| allowance.calls == 1.0), "{speed} at {stall} s");
+        }
+    }
+
+    #[test]
+    fn a_slow_computer_that_stalls_all_the_time_loses_no_sample() {
+        let allowances = run(60.0, |time| if time % 0.6 < 0.1 { 6.0 * 0.2 } else { 0.0 });
+        assert!(allowances.iter().any(|allowance| allowance.calls < 1.0));
     }
 
     #[test]
