@@ -23,8 +23,8 @@ impl TextError {
     pub(super) fn unreadable(path: &Path, error: &io::Error) -> Self {
         match error.kind() {
             io::ErrorKind::NotFound => Self::new(path, "no such file; check the name and the folder"),
+            _ if path.is_dir() => Self::new(path, "this is a folder; name a file in it"),
             io::ErrorKind::PermissionDenied => Self::new(path, "permission denied; make it readable by this user"),
-            io::ErrorKind::IsADirectory => Self::new(path, "this is a folder; name a file in it"),
             _ => Self::new(path, format!("cannot be read: {error}")),
         }
     }
