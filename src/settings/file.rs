@@ -157,7 +157,7 @@ mod tests {
         assert_eq!(settings.systems[0].control, [Hertz(851_962_500.0), Hertz(851_925_000.0)]);
         assert_eq!(settings.systems[0].broadcastify.as_ref().unwrap().system, Some(42));
         assert_eq!(settings.out, Some(folder.join("recordings")));
-        assert_eq!(settings.output.exec, format!("'{}/./hook' --quiet", folder.display()).parse().ok());
+        assert_eq!(settings.output.exec, format!("'{}' --quiet", folder.join("./hook").display()).parse().ok());
     }
 
     #[test]

@@ -30,7 +30,7 @@ fn record(desk: &Desk, child: &mut Child, calls: usize) {
 
 /// Ends `child` without reading what it has written.
 fn terminate(child: &mut Child) -> bool {
-    assert!(Command::new("kill").arg(child.id().to_string()).status().unwrap().success());
+    crate::system::send("TERM", child);
     wait_for("the end", || child.try_wait().unwrap().is_some());
     child.wait().unwrap().success()
 }

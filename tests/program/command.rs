@@ -110,6 +110,7 @@ fn every_kind_of_item_survives_the_round_trip() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs sh")]
 fn a_program_gets_its_parameters_and_the_rate_but_no_secret() {
     let desk = Desk::new();
     let line = scripted(&desk, r#"env > env; read -r line; echo "$line" | tee greeting; exec cat"#);
@@ -179,6 +180,7 @@ fn after_some_voice(rest: &str) -> String {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs sh")]
 fn what_was_heard_before_a_death_is_kept() {
     let desk = Desk::new();
     let run = desk.attempt(scripted(&desk, &after_some_voice("exit 1")));
@@ -202,6 +204,7 @@ fn ctrl_c_ends_the_run_in_good_order_while_a_program_hangs() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs sh")]
 fn each_carrier_of_a_site_has_its_own_process() {
     let desk = Desk::new();
     desk.run("generate site site.cu8 --seconds 10 --rate 96k --carriers 2");

@@ -72,6 +72,7 @@ fn two_runs_on_one_folder_keep_all_their_calls() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "what is in use cannot be deleted")]
 fn a_folder_that_vanishes_in_mid_call_is_made_again() {
     let desk = Desk::new();
     let samples = speech(&desk);
@@ -82,6 +83,7 @@ fn a_folder_that_vanishes_in_mid_call_is_made_again() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "what is in use cannot be deleted")]
 fn a_folder_that_cannot_be_written_is_named_with_the_remedy() {
     let desk = Desk::new();
     let samples = speech(&desk);

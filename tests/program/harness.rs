@@ -20,6 +20,12 @@ pub fn program() -> PathBuf {
     std::env::var_os("P25FLOW_BINARY").unwrap_or(env!("CARGO_BIN_EXE_p25flow").into()).into()
 }
 
+/// The first file of this `name` in a folder of `PATH`.
+pub fn on_path(name: &str) -> PathBuf {
+    let folders = std::env::var_os("PATH").unwrap();
+    std::env::split_paths(&folders).map(|folder| folder.join(name)).find(|path| path.is_file()).expect(name)
+}
+
 /// An empty working folder.
 pub struct Desk(tempfile::TempDir);
 

@@ -26,9 +26,11 @@ fn changed(change: impl FnOnce(&mut Value)) -> String {
 fn carries_over_what_it_can_and_lists_the_rest() {
     let desk = Desk::new();
     desk.write("talkgroups.csv", "Decimal\n101\n");
-    let ((mut settings, notes), folder) = (import(&desk, CONFIG), desk.path("").canonicalize().unwrap());
+    let ((mut settings, notes), folder) = (import(&desk, CONFIG), desk.path(""));
+    // The program sees its working folder with any links followed.
+    let folder = if cfg!(windows) { folder } else { folder.canonicalize().unwrap() };
     let exec = settings["output"].as_object_mut().unwrap().remove("exec").unwrap();
-    assert_eq!(exec.as_str().unwrap().replace('\'', ""), format!("{}/./hook.sh --quiet", folder.display()));
+    assert_eq!(exec.as_str().unwrap().replace('\'', ""), format!("{} --quiet", folder.join("./hook.sh").display()));
     let expected = json!({
         "version": 1,
         "out": folder.join("audio"),

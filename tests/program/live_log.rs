@@ -1,14 +1,13 @@
 //! What a run prints, and how a live one answers SIGHUP and a service manager.
 
 use std::{
-    io::{Read, Write},
+    io::Write,
     process::{Child, Command, Stdio},
-    time::Duration,
 };
 
 use chrono::{NaiveDateTime, TimeDelta, Utc};
 
-use crate::harness::{Desk, Run, interrupt, read_until};
+use crate::harness::{Desk, Run, read_until};
 
 const TUNING: &str = "--rate 480k --center 852M --control 851.8625M";
 
@@ -41,6 +40,7 @@ fn log(run: &Run) -> impl Iterator<Item = &str> {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "the time zone cannot be set by TZ")]
 fn a_live_run_shows_local_time_megahertz_and_names() {
     let desk = desk_with_site();
     let mut command = desk.command(&format!("trunk - --format cu8 {TUNING} --talkgroups groups.csv --units units.csv"));
@@ -66,6 +66,7 @@ fn a_live_run_shows_local_time_megahertz_and_names() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "the time zone cannot be set by TZ")]
 fn a_file_is_timed_from_its_start_unless_it_says_when_it_began() {
     let desk = desk_with_site();
     let run = desk.run(&format!("trunk site.cu8 {TUNING}"));
@@ -80,6 +81,7 @@ fn a_file_is_timed_from_its_start_unless_it_says_when_it_began() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "there is no SIGHUP")]
 fn sighup_replaces_the_lists_but_keeps_one_that_fails() {
     let desk = desk_with_site();
     let settings = "version = 1\n[[system]]\ntalkgroups = 'groups.csv'\nunits = 'units.csv'\n";
@@ -107,6 +109,7 @@ fn sighup_replaces_the_lists_but_keeps_one_that_fails() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "there is no SIGHUP")]
 fn sighup_also_reaches_the_recorder_of_a_flowgraph() {
     let desk = desk_with_site();
     let source = "--set source.path=- --set source.format=cu8 --set source.rate=480k --set source.center=852M";

@@ -152,6 +152,7 @@ fn a_monitor_repeats_counts_and_stops_a_graph_on_futuresdrs_own_runtime() -> Res
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "buffers need no temporary file there")]
 fn a_receiver_needs_no_temporary_folder_and_a_buffer_that_does_is_an_error() {
     let desk = Desk::new();
     desk.run("generate site site.cu8 --seconds 10 --carriers 2 --rate 96k");
@@ -169,6 +170,7 @@ fn a_receiver_needs_no_temporary_folder_and_a_buffer_that_does_is_an_error() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "its CPU clock is too coarse for a short run")]
 fn a_profile_shares_out_all_the_cpu_among_the_blocks_of_a_site_and_of_its_carriers() {
     let desk = Desk::new();
     desk.run("generate site site.cu8 --seconds 10 --carriers 2 --rate 96k");

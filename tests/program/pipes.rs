@@ -20,6 +20,7 @@ fn on_pipes(desk: &Desk, format: &str) -> Child {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs mkfifo")]
 fn they_may_be_opened_and_fed_in_any_order() {
     for format in ["cu8", "wav"] {
         let desk = Desk::new();
@@ -37,6 +38,7 @@ fn they_may_be_opened_and_fed_in_any_order() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs mkfifo")]
 fn a_run_that_hears_nothing_ends_with_its_pipes() {
     let desk = Desk::new();
     let child = on_pipes(&desk, "cu8");
@@ -46,6 +48,7 @@ fn a_run_that_hears_nothing_ends_with_its_pipes() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs mkfifo")]
 fn sigterm_ends_a_run_that_still_waits_for_a_writer() {
     for format in ["cu8", "wav"] {
         let desk = Desk::new();

@@ -17,6 +17,7 @@ fn number(row: &Row, column: &str) -> f64 {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "no file can have angle brackets in its name")]
 fn receivers_and_variants_meet_the_same_noise() {
     let desk = Desk::new();
     desk.write("<one>.toml", include_str!("../../flowgraphs/phase1.toml"));

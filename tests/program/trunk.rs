@@ -27,6 +27,7 @@ fn talkers_a_b_a_b_with_a_terminator_lost_are_four_transmissions_in_trunk_record
 
     let call = &run.events("call")[0];
     let (record, path) = (desk.json(&call["record"]), call["audio"].as_str().unwrap());
+    let path = path.replace(std::path::MAIN_SEPARATOR, "/");
     assert_eq!(call["talkgroup_tag"], "Fire 1");
     assert!(
         path.starts_with("calls/___county/20")

@@ -160,6 +160,7 @@ fn filters_paging_and_totals_agree_with_the_records_also_after_deletions() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "no file can have a quote in its name")]
 fn a_call_has_a_link_and_its_audio_a_harmless_name() {
     let desk = Desk::new();
     record(&desk, "é\"; x", json!({}));
@@ -183,6 +184,7 @@ fn a_call_has_a_link_and_its_audio_a_harmless_name() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "what is in use cannot be deleted")]
 fn an_index_that_is_deleted_during_a_run_is_made_again() {
     let desk = Desk::new();
     record(&desk, "a", json!({}));

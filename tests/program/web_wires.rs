@@ -251,6 +251,7 @@ fn a_wire_is_watched_on_one_carrier_of_a_site() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs env")]
 fn a_command_is_watched_but_its_line_is_not_shown() {
     let desk = Desk::new();
     desk.write(

@@ -22,7 +22,7 @@ pub fn play(path: &Path) -> File {
 
 fn desk_with_a_site() -> Desk {
     let desk = Desk::new();
-    desk.run("generate site site.cf32 --seconds 8 --carriers 1 --rate 96k");
+    desk.run("generate site site.cf32 --seconds 16 --carriers 1 --rate 96k");
     desk
 }
 
@@ -69,6 +69,9 @@ fn a_call_that_is_being_played_is_deleted_whole_once_it_is_free() {
     let desk = Desk::new();
     desk.run("generate c4fm-voice call.cf32 --seconds 1.08");
     desk.run("decode call.cf32");
+    let record = File::options().write(true).open(&desk.files("calls", "json")[0]).unwrap();
+    record.set_modified(std::time::UNIX_EPOCH + Duration::from_secs(1_700_000_000)).unwrap();
+    drop(record);
     let player = play(&desk.files("calls", "wav")[0]);
 
     let mut command = desk.command("decode - --format cf32 --rate 48k --keep 1kB");
@@ -124,7 +127,7 @@ fn a_second_run_in_one_folder_is_told_of_the_first() {
 
 #[test]
 fn after_a_double_click_it_says_what_to_do_and_waits() {
-    let mut click = Command::new("explorer");
+    let mut click = Command::new(on_path("ctrl_c.exe").with_file_name("explorer.exe"));
     let mut window = click.arg(program()).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
     assert!(read_until(window.stdout.as_mut().unwrap(), "Press Enter").contains("p25flow demo --web"));
 

@@ -17,9 +17,9 @@ fn a_receiver_split_in_two_gives_the_same_call() {
     let chain = "source > resampler > differential_demodulator > sync_correlator > link";
     desk.write("near.toml", format!("version = 1\nconnect = ['{chain}']\n[blocks]\n{front}\n{}", link("zeromq_sink")));
     let far = crate::flowgraphs::shipped("phase1")
-        .replace("source > resampler > spurs > demodulator > equaliser > sync", "link");
+        .replace("source > resampler > spurs > demodulator > equaliser > sequence_detector > sync", "link");
     let unused = |line: &&str| {
-        ["source =", "resampler =", "spurs =", "demodulator =", "equaliser =", "sync ="]
+        ["source =", "resampler =", "spurs =", "demodulator =", "equaliser =", "sequence_detector =", "sync ="]
             .iter()
             .any(|start| line.starts_with(start))
     };

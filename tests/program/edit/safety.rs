@@ -221,6 +221,7 @@ fn the_page_cannot_add_a_command() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs sh")]
 fn a_command_that_the_file_had_runs_but_cannot_be_altered() {
     let desk = new_desk();
     desk.write("work/my script.csv", PASS);

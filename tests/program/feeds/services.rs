@@ -3,7 +3,10 @@
 use serde_json::{Value, json};
 
 use super::{mock::*, *};
-use crate::town::{Town, hertz};
+use crate::{
+    harness::on_path,
+    town::{Town, hertz},
+};
 
 #[test]
 fn rdio_scanner_gets_the_audio_and_names_as_text() {
@@ -113,7 +116,11 @@ fn site(desk: &Desk, tables: &str) -> Command {
 
 /// A run whose ffmpeg only writes a word.
 fn with_stand_in(desk: &Desk, tables: &str) -> Run {
-    write_script(desk, "ffmpeg", "printf encoded");
+    if cfg!(windows) {
+        std::fs::copy(on_path("true.exe"), desk.path("ffmpeg.exe")).unwrap();
+    } else {
+        write_script(desk, "ffmpeg", "printf encoded");
+    }
     succeed(site(desk, tables).env("PATH", desk.path("")))
 }
 
