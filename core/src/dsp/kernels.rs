@@ -28,6 +28,13 @@ pub(super) fn table<T: Copy + Default, const N: usize>(mut entry: impl FnMut(usi
     table
 }
 
+/// The `sums` that a loop has made. Were it to see how they are totalled, the compiler would shape the loop to suit
+/// that, and use half of each NEON vector or none.
+#[inline(always)]
+fn whole<const N: usize>(sums: [f32; N]) -> [f32; N] {
+    std::hint::black_box(sums)
+}
+
 /// `output[i]` becomes the sum of `taps[k] · input[i + k·stride]`.
 #[multiversion(targets("x86_64+avx2"))]
 pub(super) fn correlate(input: &[f32], taps: &[f32], stride: usize, output: &mut [f32]) {
@@ -79,7 +86,7 @@ impl PairedTaps {
 
     #[inline(always)]
     pub(super) fn apply(&self, input: &[Complex32]) -> Complex32 {
-        total(&products(input, &self.0))
+        total(&whole(products(input, &self.0)))
     }
 }
 
@@ -189,8 +196,10 @@ pub(super) fn inner_product(a: &[Complex32], b: &[Complex32]) -> Complex32 {
         straight = table(|lane| straight[lane] + a[lane] * b[lane]);
         crossed = table(|lane| crossed[lane] + a[lane] * b[lane ^ 1]);
     }
-    let whole = Complex32::new(straight.iter().sum(), crossed.chunks(2).map(|pair| pair[1] - pair[0]).sum());
-    whole + a_rest.iter().zip(b_rest).map(|(a, b)| a * b.conj()).sum::<Complex32>()
+
+    let (straight, crossed) = (whole(straight), whole(crossed));
+    let most = Complex32::new(straight.iter().sum(), crossed.chunks(2).map(|pair| pair[1] - pair[0]).sum());
+    most + a_rest.iter().zip(b_rest).map(|(a, b)| a * b.conj()).sum::<Complex32>()
 }
 
 /// The mean power of `samples`; 0 if there are none.
@@ -198,11 +207,12 @@ pub(super) fn inner_product(a: &[Complex32], b: &[Complex32]) -> Complex32 {
 pub(super) fn mean_power(samples: &[Complex32]) -> f32 {
     // Several vectors of sums, so that no addition waits for the one before.
     const WIDTH: usize = 4 * LANES;
-    let (whole, rest) = floats(samples).as_chunks::<WIDTH>();
+    let (blocks, rest) = floats(samples).as_chunks::<WIDTH>();
     let mut sums = [0.0; WIDTH];
-    for parts in whole {
+    for parts in blocks {
         (0..WIDTH).for_each(|lane| sums[lane] += parts[lane] * parts[lane]);
     }
+    let mut sums = whole(sums);
     sums.iter_mut().zip(rest).for_each(|(sum, part)| *sum += part * part);
 
     let folded: [f32; LANES] = table(|lane| sums[lane] + sums[lane + 8] + sums[lane + 16] + sums[lane + 24]);
