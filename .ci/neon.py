@@ -1,4 +1,4 @@
-"""Checks that each kernel with an AVX2 version has NEON arithmetic in an ARM program: neon.py PROGRAM.
+"""Checks that each kernel with an AVX2 version has full-width NEON in an ARM program: neon.py PROGRAM.
 
 The program needs line tables, which show what an instruction belongs to wherever that has been inlined.
 """
@@ -11,8 +11,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 KERNEL = re.compile(r"^#\[multiversion.*?fn (\w+).*?^}", re.DOTALL | re.MULTILINE)
-# An instruction on several lanes that does more than move them.
-VECTOR = re.compile(r"^ *(\w+):\t(?!mov|mvn|dup|ld|st|ext|zip|uzp|trn|rev|ins|fmov)\w+\t.*v\d+\.(16b|8b|8h|4h|4s|2d)")
+# An instruction on all 128 bits that does more than move them about. Spreading one value over the lanes counts.
+WIDE = re.compile(r"(?!f?mov|mvn|ld\d\t|st|ext|zip|uzp|trn|rev|ins)\w+\t.*v\d+\.(16b|8h|4s|2d)")
+# Arithmetic on one float or two.
+NARROW = re.compile(r"f(add|sub|n?mul|div)\t(s\d|v\d+\.2s)")
 
 
 class Kernel(NamedTuple):
@@ -35,9 +37,10 @@ def kernels() -> list[Kernel]:
     return found
 
 
-def vector_instructions(program: str, all_kernels: list[Kernel]) -> Counter[Kernel]:
-    listing = output("aarch64-linux-gnu-objdump", "--disassemble", "--no-show-raw-insn", program)
-    addresses = [match[1] for line in listing.splitlines() if (match := VECTOR.match(line))]
+def count(kind: re.Pattern[str], listing: str, program: str, all_kernels: list[Kernel]) -> Counter[Kernel]:
+    """How many instructions of a kind each kernel has."""
+    lines = (line.partition(":\t") for line in listing.splitlines())
+    addresses = [address.strip() for address, _, instruction in lines if kind.match(instruction)]
     origins = output("aarch64-linux-gnu-addr2line", "--addresses", "--inlines", "-e", program, text="\n".join(addresses))
 
     counts: Counter[Kernel] = Counter()
@@ -53,11 +56,15 @@ def vector_instructions(program: str, all_kernels: list[Kernel]) -> Counter[Kern
 
 def main() -> None:
     all_kernels = kernels()
-    counts = vector_instructions(sys.argv[1], all_kernels)
-    for kernel in all_kernels:
-        print(f"{counts[kernel]:6} {kernel.name} in {kernel.file}")
+    program = sys.argv[1]
+    listing = output("aarch64-linux-gnu-objdump", "--disassemble", "--no-show-raw-insn", program)
+    wide, narrow = (count(kind, listing, program, all_kernels) for kind in (WIDE, NARROW))
 
-    scalar = [kernel.name for kernel in all_kernels if not counts[kernel]]
+    print("  wide narrow")
+    for kernel in all_kernels:
+        print(f"{wide[kernel]:6} {narrow[kernel]:6} {kernel.name} in {kernel.file}")
+
+    scalar = [kernel.name for kernel in all_kernels if not wide[kernel]]
     if scalar or not all_kernels:
         sys.exit(f"without NEON: {', '.join(scalar)}")
 

@@ -1,4 +1,4 @@
-"""Tries a built program as its user does, also through an emulator: smoke.py PROGRAM."""
+"""Tries a built program as its user does, also through an emulator: smoke.py PROGRAM [--windows]."""
 
 import json
 import os
@@ -90,7 +90,12 @@ def closing_the_terminal_finishes_the_call(program, folder):
 
 
 if __name__ == "__main__":
-    for check in demo_leaves_speech, dashboard_serves_until_ctrl_c, closing_the_terminal_finishes_the_call:
+    checks = [demo_leaves_speech, dashboard_serves_until_ctrl_c]
+    # Wine dies with its terminal. The program's tests close its console as Windows does.
+    if "--windows" not in sys.argv:
+        checks.append(closing_the_terminal_finishes_the_call)
+
+    for check in checks:
         with tempfile.TemporaryDirectory() as name:
             check(os.path.abspath(sys.argv[1]), Path(name))
         print("ok  ", check.__name__.replace("_", " "), flush=True)

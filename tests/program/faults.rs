@@ -11,13 +11,13 @@ use std::{
 use crate::harness::*;
 
 /// Four seconds of one Phase 1 transmission, as cu8 at 48 kS/s.
-fn speech(desk: &Desk) -> Vec<u8> {
+pub fn speech(desk: &Desk) -> Vec<u8> {
     desk.run("generate c4fm-voice speech.cu8 --seconds 3.96 --ebn0 20");
     std::fs::read(desk.path("speech.cu8")).unwrap()
 }
 
 /// A run that has heard three seconds of a call on its standard input, and has put some of that on disk.
-fn in_mid_call(desk: &Desk, samples: &[u8]) -> Child {
+pub fn in_mid_call(desk: &Desk, samples: &[u8]) -> Child {
     let before = desk.files("calls", "part").len();
     let mut child = desk.command("decode - --rate 48k --json").stdin(Stdio::piped()).spawn().unwrap();
     child.stdin.as_mut().unwrap().write_all(&samples[..288_000]).unwrap();

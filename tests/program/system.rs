@@ -59,12 +59,14 @@ mod windows {
         command.creation_flags(CREATE_NO_WINDOW);
     }
 
-    /// Every signal but `KILL` is Ctrl-C, through the program of tests/windows/ctrl_c.c, which must be on `PATH`.
+    /// `HUP` closes its console, and `INT` and `TERM` are Ctrl-C. The programs of tests/windows must be on `PATH`.
     pub fn send(signal: &str, child: &Child) {
-        let mut sender = Command::new(if signal == "KILL" { "taskkill" } else { "ctrl_c" });
-        if signal == "KILL" {
-            sender.args(["/F", "/PID"]);
-        }
-        assert!(sender.arg(child.id().to_string()).output().unwrap().status.success());
+        let sender: &[&str] = match signal {
+            "KILL" => &["taskkill", "/F", "/PID"],
+            "HUP" => &["close"],
+            _ => &["ctrl_c"],
+        };
+        let sent = Command::new(sender[0]).args(&sender[1..]).arg(child.id().to_string()).output();
+        assert!(sent.unwrap().status.success());
     }
 }

@@ -10,7 +10,7 @@ use std::{
     time::Duration,
 };
 
-use crate::harness::*;
+use crate::{faults, harness::*};
 
 const SITE: &str = "site.cf32 --rate 96k --center 852M --control 851.9875M";
 
@@ -123,6 +123,16 @@ fn a_second_run_in_one_folder_is_told_of_the_first() {
 
     wait_for("the warning", || desk.run("decode call.cf32").stderr.contains("another run is recording"));
     assert!(interrupt(first, "INT").succeeded);
+}
+
+#[test]
+fn closing_the_console_finishes_the_open_call() {
+    let desk = Desk::new();
+    let run = interrupt(faults::in_mid_call(&desk, &faults::speech(&desk)), "HUP");
+
+    let frames = run.calls()[0].3 as usize;
+    assert!(frames >= 100 && desk.audio(&desk.files("calls", "wav")[0]).len() == 160 * frames);
+    assert_eq!(desk.path("calls").read_dir().unwrap().count(), 2);
 }
 
 #[test]
