@@ -169,7 +169,7 @@ impl Fence {
     /// For an output that the opened file did not name. `within` is its path from the folder that permits it.
     fn objection_to_output(&self, used: &Use, path: &Path, within: &Path) -> Option<&'static str> {
         let ending = ending(path);
-        let is_hidden = within.iter().any(|step| step.as_encoded_bytes().starts_with(b"."));
+        let is_hidden = path.ancestors().take(within.iter().count()).any(platform::is_hidden);
 
         if is_hidden || ending == "toml" || platform::is_program(path) {
             return Some("is hidden, a program or a TOML file, which the editor does not write; choose another name");

@@ -18,7 +18,7 @@ const RECORDER_DEPTH: usize = 4;
 /// `None` if it is not [local](platform::local_path), if links go round, or if `..` leaves a folder that is missing, since making it would be a write of its own.
 pub(crate) fn resolve(path: &Path) -> Option<PathBuf> {
     let mut links_left = MOST_LINKS;
-    follow(PathBuf::new(), &platform::local_path(path)?, &mut links_left)
+    follow(PathBuf::new(), &platform::local_path(path)?, &mut links_left).map(|path| platform::fold_case(&path))
 }
 
 fn follow(mut reached: PathBuf, path: &Path, links_left: &mut usize) -> Option<PathBuf> {

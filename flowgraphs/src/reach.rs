@@ -114,7 +114,7 @@ impl Reach {
     }
 
     fn add_graph(&mut self, graph: &Graph, site: Option<&str>, registry: &Registry) {
-        self.files.extend(graph.files.iter().cloned());
+        self.files.extend(graph.files.iter().map(|file| platform::fold_case(file)));
 
         for node in graph.inspect(registry).0.nodes {
             let id = outline::id(site, node.name);

@@ -29,13 +29,12 @@ fn desk_with_a_site() -> Desk {
 #[test]
 fn any_name_of_a_system_makes_a_folder_that_is_kept_in_bounds() {
     let desk = desk_with_a_site();
-    for (name, folder) in [("CON", "CON_"), ("nul", "nul_"), ("north.", "north_"), ("a:b", "a_b")] {
+    for (name, folder) in [("CON", "CON_"), ("nul", "nul_"), ("north.", "north_"), ("a:b", "a_b"), ("a:B", "a_B")] {
         desk.write("site.toml", format!("version = 1\n[[system]]\nname = '{name}'\n"));
+        let on_disk = || desk.files(Path::new("calls").join(folder), "json").len();
+        let before = on_disk();
         let calls = desk.run(&format!("trunk {SITE} --settings site.toml --json")).calls();
-        assert!(
-            !calls.is_empty() && desk.files(Path::new("calls").join(folder), "json").len() == calls.len(),
-            "{name}"
-        );
+        assert!(!calls.is_empty() && on_disk() == before + calls.len(), "{name}");
     }
 
     desk.run(&format!("trunk {SITE} --keep 1kB"));
@@ -101,7 +100,7 @@ fn a_file_that_is_held_for_a_moment_is_replaced_and_one_that_stays_held_is_kept(
         thread::sleep(Duration::from_millis(100));
         drop(player);
     });
-    wait_for("the file to be replaced", replace);
+    assert!(replace());
     assert_eq!(fs::read(desk.path("held")).unwrap(), b"new");
 }
 
@@ -113,6 +112,25 @@ fn a_batch_file_is_run_after_each_call() {
 
     desk.run(r"decode call.cf32 --exec .\hook.bat --feed-wait 120");
     assert_eq!(desk.audio("seen.wav"), desk.audio(&desk.files("calls", "wav")[0]));
+}
+
+#[test]
+fn a_script_that_windows_cannot_start_is_refused_at_once() {
+    let desk = Desk::new();
+    desk.run("generate c4fm-voice call.cf32 --seconds 1.08");
+    desk.write("hook.ps1", "");
+    assert!(desk.refusal(r"decode call.cf32 --exec .\hook.ps1").contains("its interpreter"));
+}
+
+#[test]
+fn a_block_that_hangs_is_killed_with_its_children() {
+    let desk = Desk::new();
+    desk.write("hang.bat", "@ping -n 600 127.0.0.1 > held\r\n");
+    let block = "command = { command = '.\\hang.bat', timeout = 5 }";
+    desk.write("hang.toml", format!("version = 1\nconnect = ['signal_source > command > null_sink']\n[blocks]\nsignal_source = {{}}\n{block}\nnull_sink = {{}}"));
+
+    assert!(desk.refusal("run hang.toml").contains("did not answer within 5 s"));
+    wait_for("the end of its child", || File::options().read(true).share_mode(0).open(desk.path("held")).is_ok());
 }
 
 #[test]

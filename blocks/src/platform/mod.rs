@@ -45,12 +45,12 @@ pub fn patiently<T>(mut act: impl FnMut() -> io::Result<T>) -> io::Result<T> {
 
 /// Moves `file` to `path` [`patiently`], in place of any that is there.
 pub fn replace(file: NamedTempFile, path: &Path) -> Result<File, PersistError> {
-    persist(file, |file| file.persist(path))
+    persist(file, |file| file.persist(unbounded(path)))
 }
 
 /// Moves `file` to `path` [`patiently`], unless there is one already.
 pub fn publish(file: NamedTempFile, path: &Path) -> Result<File, PersistError> {
-    persist(file, |file| file.persist_noclobber(path))
+    persist(file, |file| file.persist_noclobber(unbounded(path)))
 }
 
 fn persist(

@@ -5,7 +5,8 @@ use std::borrow::Cow;
 const DEVICES: [&str; 6] = ["con", "prn", "aux", "nul", "conin$", "conout$"];
 const NUMBERED_DEVICES: [&str; 2] = ["com", "lpt"];
 /// The endings of what Windows runs, loads or follows, unasked or on a double click.
-const RUN_ENDINGS: &str = "exe com bat cmd scr pif msi dll pyd cpl ps1 vbs vbe js jse wsf hta lnk url scf reg";
+const RUN_ENDINGS: &str = "exe com bat cmd scr pif msi msc dll cpl chm jar py pyw pyd pth ps1 psm1 vbs vbe js jse wsf hta \
+    lnk url scf reg";
 
 const NO_DRIVER: &str = "the radio lacks the WinUSB driver; install that for it with Zadig (for a dongle, on \
     \"Bulk-In, Interface (Interface 0)\"), and plug the radio in again";
@@ -28,6 +29,12 @@ pub fn legal_name(name: &str) -> String {
 fn is_device(stem: &str) -> bool {
     let unnumbered = stem.strip_suffix(|c: char| c.is_ascii_digit() || "¹²³".contains(c));
     DEVICES.contains(&stem) || unnumbered.is_some_and(|name| NUMBERED_DEVICES.contains(&name))
+}
+
+/// `text` in lower case, as far as that names the same file.
+pub(super) fn fold_case(text: &str) -> String {
+    let fold = |c: char| c.to_lowercase().find(|lower| lower.to_uppercase().eq([c])).unwrap_or(c);
+    text.chars().map(fold).collect()
 }
 
 /// Whether a file with this `ending` is run. `also` has further ones, as `PATHEXT` does.
@@ -109,7 +116,10 @@ fn pasted_path(text: &str) -> Option<&str> {
         let digits = rest.strip_prefix('u').and_then(|rest| rest.get(..4));
         digits.is_some_and(|digits| digits.bytes().all(|digit| digit.is_ascii_hexdigit()))
     };
-    let has_lone_backslash = !content.replace(r"\\", "").split('\\').skip(1).all(is_unicode);
+    // A backslash at the very end may escape the quote, so it shows nothing, unless it ends a bare drive.
+    let lone = content.replace(r"\\", "");
+    let inner = lone.strip_suffix('\\').filter(|rest| !rest.ends_with(':')).unwrap_or(&lone);
+    let has_lone_backslash = !inner.split('\\').skip(1).all(is_unicode);
     (is_whole && has_lone_backslash).then(|| &text[..content.len() + 2])
 }
 
@@ -167,7 +177,8 @@ mod tests {
 
     #[test]
     fn a_pasted_path_has_its_backslashes_doubled() {
-        for path in [r"C:\temp\new.csv", r"C:\Users\Bo's\#1", r"lists\units.csv", r"\\nas\calls", r"D:\calls\"] {
+        for path in [r"C:\temp\new.csv", r"C:\Users\Bo's\#1", r"lists\units.csv", r"\\nas\calls", r"D:\calls\", r"D:\"]
+        {
             let line =
                 |path: &str| format!("a = 'x' # it's\r\nb = [\"{path}\", \"{path}\"] # \"\\t\"\r\nc = \"{path}\"");
             assert_eq!(with_pasted_paths(&line(path)), line(&path.replace('\\', r"\\")));
@@ -178,15 +189,20 @@ mod tests {
     fn text_that_is_escaped_as_toml_asks_is_left_alone() {
         let values =
             [r#""C:\\temp\\""#, r#"'"C:\temp"'"#, r#""say \"C:\\x\" now""#, r#""Z\u00fcrich""#, "\"\"\"a\\\n b\"\"\""];
-        for value in values.into_iter().chain(["\"open", "\"", "'", "#"]) {
+        for value in values.into_iter().chain([r#""join --by \",\"""#, "\"open", "\"", "'", "#"]) {
             let text = format!("key = {value}\nnext = 1");
             assert_eq!(with_pasted_paths(&text), text);
         }
     }
 
     #[test]
+    fn case_is_folded_only_where_the_name_stays_the_same() {
+        assert_eq!(fold_case(r"C:\ZÜRICH\İzmir ß"), r"c:\zürich\İzmir ß");
+    }
+
+    #[test]
     fn programs_are_known_by_their_endings() {
-        assert!(is_run("EXE", "") && is_run("py", ".COM;.PY"));
+        assert!(is_run("EXE", "") && is_run("rb", ".COM;.RB"));
         assert!(!is_run("wav", ".COM;.PY") && !is_run("", ".COM;.PY"));
     }
 

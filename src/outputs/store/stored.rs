@@ -7,7 +7,10 @@ use std::{
     time::SystemTime,
 };
 
-use p25flow_blocks::{platform::bytes_on_disk, recorder::CallRecord};
+use p25flow_blocks::{
+    platform::{bytes_on_disk, fold_case},
+    recorder::CallRecord,
+};
 
 use super::walk;
 use crate::outputs::audio_file;
@@ -86,7 +89,7 @@ impl StoredCall {
 
         // trunk-recorder's records lack the version, and a copy lies under another name than its system's.
         let system = folders_of(record).last().unwrap_or(Path::new(""));
-        if content.p25flow_record == 0 || system != Path::new(&content.system_folder()) {
+        if content.p25flow_record == 0 || fold_case(system) != fold_case(content.system_folder().as_ref()) {
             return None;
         }
 

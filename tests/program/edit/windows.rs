@@ -13,6 +13,10 @@ fn no_spelling_leads_outside_or_to_a_protected_file() {
     desk.write("outside/secret.cu8", [7; 1000]);
     fs::hard_link(desk.path("outside/secret.cu8"), desk.path("work/hard.cu8")).unwrap();
 
+    fs::create_dir(desk.path("work/AppData")).unwrap();
+    let mut hide = std::process::Command::new("attrib");
+    assert!(hide.args(["+h", "AppData"]).current_dir(desk.path("work")).status().unwrap().success());
+
     let absolute = desk.path(r"outside\new.tap").display().to_string();
     let (drive, from_root) = absolute.split_at(2);
     let refused = [
@@ -36,6 +40,7 @@ fn no_spelling_leads_outside_or_to_a_protected_file() {
         ("ffmpeg.EXE", "a program"),
         ("hook.bat", "a program"),
         ("HARD.cu8", "hard link"),
+        (r"AppData\new.tap", "hidden"),
     ];
 
     let editor = Editor::on(&desk, TONE);
@@ -49,6 +54,13 @@ fn no_spelling_leads_outside_or_to_a_protected_file() {
     editor.write(&writing("tap", &desk.path(r"WORK\New.tap").display().to_string()));
     assert!(editor.run_once().is_null() && desk.path("work/new.tap").exists());
     assert_eq!(read(&desk, "work/graph.toml"), TONE);
+}
+
+#[test]
+fn an_output_that_the_file_named_with_capitals_can_be_written_again() {
+    let desk = new_desk();
+    let editor = Editor::on(&desk, writing("tap", r"..\outside\Tone.tap"));
+    assert!(editor.run_once().is_null() && editor.run_once().is_null());
 }
 
 #[test]

@@ -41,6 +41,16 @@ pub fn is_program(path: &Path) -> bool {
     path.metadata().is_ok_and(|file| file.is_file() && file.mode() & 0o111 != 0)
 }
 
+/// Whether the file at `path` can be started as a command.
+pub fn can_start(path: &Path) -> bool {
+    is_program(path)
+}
+
+/// Whether users are not shown what is at `path`, as with the folders that hold programs' settings.
+pub fn is_hidden(path: &Path) -> bool {
+    path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+}
+
 /// Whether `path` names a pipe, which waits for its other end when it is opened.
 pub fn is_pipe(path: &Path) -> bool {
     path.metadata().is_ok_and(|file| file.file_type().is_fifo())
@@ -104,9 +114,19 @@ pub fn local_path(path: &Path) -> Option<PathBuf> {
     Some(std::env::current_dir().ok()?.join(path))
 }
 
-/// The one spelling of `name` in `folder`, where a file can be spelt in several ways. `folder` has that already.
+/// `name` in `folder`, or its proper name where a file can have two. `folder` has been through this already.
 pub fn true_spelling(folder: &Path, name: &Path) -> PathBuf {
     folder.join(name)
+}
+
+/// `path` in a form in which it equals any other of the same file that differs only in case.
+pub fn fold_case(path: &Path) -> PathBuf {
+    path.to_owned()
+}
+
+/// `path` in a form that may be of any length.
+pub fn unbounded(path: &Path) -> PathBuf {
+    path.to_owned()
 }
 
 /// Where a USB device is plugged in.

@@ -1,9 +1,13 @@
 //! Files, folders and disks.
 
 use std::{
+    ffi::OsStr,
     fs::{File, Metadata},
     io,
-    os::windows::{fs::OpenOptionsExt, io::AsHandle},
+    os::windows::{
+        fs::{MetadataExt, OpenOptionsExt},
+        io::AsHandle,
+    },
     path::{Component, Path, PathBuf, Prefix},
 };
 
@@ -43,6 +47,18 @@ pub fn is_hard_link(path: &Path) -> bool {
 pub fn is_program(path: &Path) -> bool {
     let also = std::env::var("PATHEXT").unwrap_or_default();
     path.extension().is_some_and(|ending| windows_text::is_run(&ending.to_string_lossy(), &also))
+}
+
+pub fn can_start(path: &Path) -> bool {
+    let is_started =
+        |ending: &OsStr| ["exe", "com", "bat", "cmd"].iter().any(|known| ending.eq_ignore_ascii_case(known));
+    path.is_file() && path.extension().is_some_and(is_started)
+}
+
+/// Programs from Unix keep their dots, and others use `AppData`, which has the attribute.
+pub fn is_hidden(path: &Path) -> bool {
+    let has_dot = path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
+    has_dot || path.metadata().is_ok_and(|found| found.file_attributes() & HIDDEN != 0)
 }
 
 pub fn is_pipe(path: &Path) -> bool {
@@ -131,9 +147,19 @@ pub fn local_path(path: &Path) -> Option<PathBuf> {
     ((is_on_a_drive || is_on_own_share) && path.components().all(is_plain)).then_some(path)
 }
 
-/// Case does not count, and a file may have a short name too.
+/// A file may have a short name too, such as `PROGRA~1`.
 pub fn true_spelling(folder: &Path, name: &Path) -> PathBuf {
-    folder.join(name).canonicalize().unwrap_or_else(|_| folder.join(name.to_string_lossy().to_lowercase()))
+    folder.join(name).canonicalize().unwrap_or_else(|_| folder.join(name))
+}
+
+pub fn fold_case(path: &Path) -> PathBuf {
+    path.to_str().map_or_else(|| path.to_owned(), |text| windows_text::fold_case(text).into())
+}
+
+/// Plain paths end at 260 characters.
+pub fn unbounded(path: &Path) -> PathBuf {
+    let verbatim = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
+    verbatim().unwrap_or_else(|| path.to_owned())
 }
 
 pub fn usb_port(device: &nusb::DeviceInfo) -> String {

@@ -13,7 +13,8 @@ use winsafe::{FILETIME, HPROCESS, HPROCESSLIST, HTHREAD, SysResult, co::TH32CS};
 
 use crate::runtime::lock;
 
-const CREATE_NEW_PROCESS_GROUP: u32 = 0x200;
+/// With an unseen console of its own, a program gets neither our Ctrl-C nor the closing of our window.
+const CREATE_NO_WINDOW: u32 = 0x0800_0000;
 
 #[derive(Clone)]
 pub struct Group(Arc<Leash>);
@@ -33,7 +34,7 @@ impl Drop for Leash {
 impl Group {
     pub fn spawn(command: &mut Command) -> io::Result<(Child, Self)> {
         let job = Job::create_with_limit_info(ExtendedLimitInfo::new().limit_kill_on_job_close())?;
-        let child = command.creation_flags(CREATE_NEW_PROCESS_GROUP).spawn()?;
+        let child = command.creation_flags(CREATE_NO_WINDOW).spawn()?;
 
         // It may have ended already.
         _ = job.assign_process(child.as_raw_handle() as isize);

@@ -2,7 +2,7 @@
 
 use std::{ffi::OsStr, io, thread};
 
-use tokio::signal::windows::{ctrl_break, ctrl_c, ctrl_close, ctrl_shutdown};
+use tokio::signal::windows::{ctrl_break, ctrl_c, ctrl_close};
 
 /// As Windows itself ends a process on Ctrl-C.
 const INTERRUPTED: i32 = 0xC000_013A_u32.cast_signed();
@@ -11,7 +11,7 @@ const INTERRUPTED: i32 = 0xC000_013A_u32.cast_signed();
 pub fn on_stop(mut obey: impl FnMut(i32) + Send + 'static) -> io::Result<()> {
     let runtime = tokio::runtime::Builder::new_current_thread().build()?;
     let (mut key, mut other_key) = (ctrl_c()?, ctrl_break()?);
-    let (mut closing, mut shutdown) = (ctrl_close()?, ctrl_shutdown()?);
+    let mut closing = ctrl_close()?;
 
     let listen = async move {
         loop {
@@ -19,7 +19,6 @@ pub fn on_stop(mut obey: impl FnMut(i32) + Send + 'static) -> io::Result<()> {
                 _ = key.recv() => {}
                 _ = other_key.recv() => {}
                 _ = closing.recv() => {}
-                _ = shutdown.recv() => {}
             }
             obey(INTERRUPTED);
         }
