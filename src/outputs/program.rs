@@ -11,7 +11,7 @@ use std::{
 };
 
 use anyhow::{Result, bail, ensure};
-use p25flow_blocks::platform::{self, Group};
+use p25flow_blocks::platform::{Group, can_start};
 
 use crate::{lock::lock, settings::secret};
 
@@ -29,8 +29,7 @@ struct Running {
 
 /// Whether `program` is an executable file: at that path if it has a slash, and on `PATH` if not.
 pub(super) fn exists(program: &str) -> bool {
-    let is_there = |path: &Path| path.is_file() && platform::is_program(path);
-    let runs = |path: &Path| is_there(path) || is_there(&path.with_added_extension(env::consts::EXE_EXTENSION));
+    let runs = |path: &Path| can_start(path) || can_start(&path.with_added_extension(env::consts::EXE_EXTENSION));
     if program.contains(is_separator) {
         return runs(program.as_ref());
     }

@@ -196,7 +196,11 @@ impl Folder {
                 return self.publish(json, record, "json");
             };
             json.as_file().sync_data()?;
-            platform::publish(json, &path)?;
+            match platform::publish(json, &path) {
+                // Audio without its record would be no call at all.
+                Err(held) if platform::is_in_use(&held.error) => _ = std::fs::copy(held.file.path(), &path)?,
+                moved => _ = moved?,
+            }
             Ok(path)
         };
         store().map_err(|error| self.explain(error))

@@ -37,8 +37,8 @@ pub(super) fn start(command: CommandLine, store: &mut Store, sets_aside: bool, h
     let name = &command.program;
     ensure!(
         program::exists(name),
-        "--exec: {name} is not a program; check its path (./NAME for one in this folder), make it executable, \
-         and put quotes around a path with spaces"
+        "--exec: {name} is not a program; check its path (./NAME for one in this folder), make it executable or put \
+         its interpreter first, and put quotes around a path with spaces"
     );
 
     let part = health.add(PartKind::Feed, &format!("--exec {name}"));
