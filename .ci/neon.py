@@ -41,7 +41,9 @@ def count(kind: re.Pattern[str], listing: str, program: str, all_kernels: list[K
     """How many instructions of a kind each kernel has."""
     lines = (line.partition(":\t") for line in listing.splitlines())
     addresses = [address.strip() for address, _, instruction in lines if kind.match(instruction)]
-    origins = output("aarch64-linux-gnu-addr2line", "--addresses", "--inlines", "-e", program, text="\n".join(addresses))
+    origins = output(
+        "aarch64-linux-gnu-addr2line", "--addresses", "--inlines", "-e", program, text="\n".join(addresses)
+    )
 
     counts: Counter[Kernel] = Counter()
     for origin in re.split(r"^0x\w+$", origins, flags=re.MULTILINE):

@@ -11,7 +11,7 @@ use p25flow_blocks::platform;
 use tempfile::NamedTempFile;
 use toml::Value;
 
-use super::{Settings, SystemSettings};
+use super::{CommandLine, Settings, SystemSettings};
 
 impl Settings {
     /// These settings as the text of a file.
@@ -32,8 +32,18 @@ impl Settings {
             let Ok(content) = fs::read(&list) else { continue };
             let copy = copy_beside(path, list, &content).map_err(|error| explain(path, &error))?;
 
-            tracing::info!("the service reads {} from {}; edit that one from now on", list.display(), copy.display());
+            if copy != *list {
+                tracing::info!(
+                    "the service reads {} from {}; edit that one from now on",
+                    list.display(),
+                    copy.display()
+                );
+            }
             *list = copy;
+        }
+
+        if let Some(CommandLine { program, .. }) = &self.output.exec {
+            tracing::warn!("the service runs {program}; if that is in a private folder, move it and mend `exec`");
         }
         Ok(())
     }
@@ -97,6 +107,9 @@ fn copy_beside(path: &Path, list: &Path, content: &[u8]) -> io::Result<PathBuf> 
             _ => break,
         }
     }
+
+    // It may have been there already.
+    platform::share_with_group(&fs::File::open(&copy)?)?;
     Ok(copy)
 }
 
