@@ -1,5 +1,7 @@
 //! Choosing the carriers that rest while the computer cannot receive them all.
 
+use std::cmp::Reverse;
+
 use p25flow_core::site::{Follower, Needs, Rank};
 
 /// How much a carrier matters. The least is the most important.
@@ -17,24 +19,29 @@ impl Standing {
     /// That of a carrier of which nothing more is known.
     pub(super) const USUAL: Self = Self::Call(Rank::Clear(1));
 
-    /// That of each of a follower's carriers, by their numbers.
-    pub(super) fn in_site(follower: &Follower) -> Vec<(u64, Self)> {
+    /// The number of each of a follower's carriers, its standing, and how many of its calls have that.
+    pub(super) fn in_site(follower: &Follower) -> Vec<(u64, Self, usize)> {
         let mut needs = Needs::default();
         follower.add_needs(&mut needs);
 
         let standing = |number: u64, frequency: u64| {
             let ranks = needs.calls.iter().filter(|(need, _)| need.frequency == frequency).map(|&(_, rank)| rank);
-            if follower.is_for_voice(number) { ranks.min().map_or(Self::Spare, Self::Call) } else { Self::Control }
+            let best = ranks.clone().min();
+            let standing =
+                if follower.is_for_voice(number) { best.map_or(Self::Spare, Self::Call) } else { Self::Control };
+            (number, standing, ranks.filter(|&rank| Some(rank) == best).count())
         };
-        follower.tunings().iter().map(|(&number, tuning)| (number, standing(number, tuning.frequency))).collect()
+        follower.tunings().iter().map(|(&number, tuning)| standing(number, tuning.frequency)).collect()
     }
 }
 
-/// A carrier that asks for the CPU. The least has the best claim: among equals, one that is being received stays so.
+/// A carrier that asks for the CPU. The least has the best claim: among equals, one that is being received stays so,
+/// and then one with two calls comes first, since it costs little more than one with a single call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Applicant {
     pub(super) standing: Standing,
     pub(super) is_waiting: bool,
+    pub(super) calls: Reverse<usize>,
     pub(super) number: u64,
     pub(super) system: usize,
 }
@@ -63,7 +70,10 @@ mod tests {
             (Standing::Call(Rank::Emergency), true),
             (Standing::Call(Rank::Clear(1)), true),
         ];
-        let applicant = |(number, (standing, is_waiting))| Applicant { standing, is_waiting, number, system: 0 };
+        let applicant = |(number, (standing, is_waiting))| {
+            let calls = Reverse(if number == 1 { 2 } else { 1 });
+            Applicant { standing, is_waiting, calls, number, system: 0 }
+        };
         let resting = |share| -> Vec<u64> {
             to_rest((0..).zip(carriers).map(applicant).collect(), share).iter().map(|rests| rests.number).collect()
         };
@@ -72,5 +82,14 @@ mod tests {
         assert_eq!(resting(0.5), [1, 3, 0]);
         assert_eq!(resting(0.05), [6, 4, 1, 3, 0]);
         assert_eq!(resting(0.0), [5, 6, 4, 1, 3, 0]);
+    }
+
+    #[test]
+    fn among_equals_a_carrier_with_one_call_rests_before_one_with_two() {
+        let standing = Standing::USUAL;
+        let applicant =
+            |(number, calls)| Applicant { standing, is_waiting: false, calls: Reverse(calls), number, system: 0 };
+        let resting = to_rest((0..).zip([1, 2, 1, 2]).map(applicant).collect(), 0.5);
+        assert_eq!(resting.iter().map(|rests| rests.number).collect::<Vec<_>>(), [0, 2]);
     }
 }

@@ -1,6 +1,9 @@
 //! One system that is followed: its watcher, and the carriers that it has asked for.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::{
+    cmp::Reverse,
+    collections::{BTreeMap, BTreeSet},
+};
 
 use anyhow::Result;
 use p25flow_core::{
@@ -33,11 +36,17 @@ impl System {
     pub(super) fn applicants(&mut self, system: usize) -> Vec<Applicant> {
         let standings = match self.watcher.follower() {
             Some(follower) => Standing::in_site(follower),
-            None => self.watcher.tunings().keys().map(|&number| (number, Standing::USUAL)).collect(),
+            None => self.watcher.tunings().keys().map(|&number| (number, Standing::USUAL, 1)).collect(),
         };
 
         let is_waiting = |number| !self.carriers.contains_key(&number);
-        let applicant = |(number, standing)| Applicant { standing, is_waiting: is_waiting(number), number, system };
+        let applicant = |(number, standing, calls)| Applicant {
+            standing,
+            is_waiting: is_waiting(number),
+            calls: Reverse(calls),
+            number,
+            system,
+        };
         standings.into_iter().map(applicant).collect()
     }
 

@@ -26,6 +26,9 @@ const NEARLY_LOST: f64 = 0.88;
 const GROWTH_OF_A_LEVEL: f64 = 0.02;
 /// A dropped call is lost, so the backlog must have grown by more than it wavers.
 const SURE_GROWTH: f64 = 0.06;
+/// Below this backlog, growth is spread over at least this long, so that one hiccup does not pass for a slow computer.
+const HALF_LOST: f64 = 0.5;
+const SHORTEST_MEASURE: Duration = Duration::from_millis(900);
 /// Seeing nothing for this long is a stall, which says nothing of the computer's speed unless others follow it soon.
 const STALL: Duration = Duration::from_millis(400);
 const SOON: Duration = Duration::from_secs(3);
@@ -144,7 +147,8 @@ impl Governor {
         }
 
         let (before, since) = self.start;
-        let speed = 1.0 - (backlog - before) * QUEUE_SECONDS / (now - since).max(PERIOD).as_secs_f64();
+        let shortest = if backlog < HALF_LOST { SHORTEST_MEASURE } else { PERIOD };
+        let speed = 1.0 - (backlog - before) * QUEUE_SECONDS / (now - since).max(shortest).as_secs_f64();
         let affordable = Self::allowance(self.level).calls * speed.max(0.5);
         let level = ALL_CALLS + SHARES.iter().rposition(|&share| share >= affordable).unwrap_or(0);
         Some(level.max(self.level + 1).min(LEVELS - 1))
@@ -221,7 +225,7 @@ mod tests {
 
     #[test]
     fn a_slow_computer_that_stalls_all_the_time_loses_no_sample() {
-        let allowances = run(60.0, |time| if time % 0.6 < 0.1 { 6.0 * 0.2 } else { 0.0 });
+        let allowances = run(60.0, |time| if (time + TICK / 2.0) % 0.6 < 0.1 { 6.0 * 0.2 } else { 0.0 });
         assert!(allowances.iter().any(|allowance| allowance.calls < 1.0));
     }
 
@@ -245,7 +249,7 @@ mod tests {
     fn hardly_more_calls_are_dropped_than_must_be() {
         for (speed, affordable) in [(0.15, 0.27), (0.19, 0.5), (0.24, 0.77)] {
             // The computer works in bursts, and the calls begin after a quiet second.
-            let bursts = |time: f64| if time % 0.16 < 0.04 { 4.0 } else { 0.0 };
+            let bursts = |time: f64| if (time + TICK / 2.0) % 0.16 < 0.04 { 4.0 } else { 0.0 };
             let allowances = run(20.0, |time| if time < 1.0 { 2.0 } else { speed * bursts(time) });
 
             let fewest = allowances.iter().map(|allowance| allowance.calls).fold(1.0, f64::min);
