@@ -15,6 +15,8 @@ KERNEL = re.compile(r"^#\[multiversion.*?fn (\w+).*?^}", re.DOTALL | re.MULTILIN
 WIDE = re.compile(r"(?!f?mov|mvn|ld\d\t|st|ext|zip|uzp|trn|rev|ins)\w+\t.*v\d+\.(16b|8h|4s|2d)")
 # Arithmetic on one float or two.
 NARROW = re.compile(r"f(add|sub|n?mul|div)\t(s\d|v\d+\.2s)")
+# Fewer wide instructions than this are no loop, only what leads up to one.
+FEWEST = 4
 
 
 class Kernel(NamedTuple):
@@ -66,7 +68,7 @@ def main() -> None:
     for kernel in all_kernels:
         print(f"{wide[kernel]:6} {narrow[kernel]:6} {kernel.name} in {kernel.file}")
 
-    scalar = [kernel.name for kernel in all_kernels if not wide[kernel]]
+    scalar = [kernel.name for kernel in all_kernels if wide[kernel] < FEWEST]
     if scalar or not all_kernels:
         sys.exit(f"without NEON: {', '.join(scalar)}")
 

@@ -77,7 +77,8 @@ pub(crate) fn side_files(path: &Path) -> Vec<PathBuf> {
         && path.is_file()
         && let Ok(metadata) = read_text(path)
     {
-        let is_named = |file: &PathBuf| metadata.text.contains(&format!("{}\"", name_of(file)));
+        let text = metadata.text.to_lowercase();
+        let is_named = |file: &PathBuf| text.contains(&format!("{}\"", name_of(file).to_lowercase()));
         files.extend(entries(&path.with_file_name(".")).filter(is_named));
     }
     files

@@ -11,7 +11,7 @@ use std::{
 };
 
 use anyhow::{Result, bail, ensure};
-use p25flow_blocks::platform::{Group, can_start};
+use p25flow_blocks::platform::{Group, can_start, further_programs};
 
 use crate::{lock::lock, settings::secret};
 
@@ -33,7 +33,8 @@ pub(super) fn exists(program: &str) -> bool {
     if program.contains(is_separator) {
         return runs(program.as_ref());
     }
-    env::split_paths(&env::var_os("PATH").unwrap_or_default()).any(|folder| runs(&folder.join(program)))
+    let path = env::var_os("PATH").unwrap_or_default();
+    env::split_paths(&path).chain(further_programs()).any(|folder| runs(&folder.join(program)))
 }
 
 /// A command that gets neither our input nor our keys.
@@ -68,6 +69,8 @@ pub(super) fn run(command: &mut Command, limit: Duration) -> Result<()> {
         if started.elapsed() > limit {
             stop(&[group]);
             unless_ending().groups.remove(&child.id());
+            // It may not be in its group.
+            _ = child.kill();
             child.wait()?;
             bail!("it was stopped after {} s", limit.as_secs());
         }

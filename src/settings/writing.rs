@@ -86,7 +86,7 @@ pub fn write_new(path: &Path, text: &str) -> Result<()> {
 fn create(path: &Path, content: &[u8]) -> io::Result<()> {
     let mut file = beside(path)?;
     if platform::is_for_a_service(&folder_of(path)?) {
-        platform::share_with_group(file.as_file())?;
+        platform::share_with_group(file.as_file(), &folder_of(path)?)?;
     }
 
     file.write_all(content)?;
@@ -109,7 +109,9 @@ fn copy_beside(path: &Path, list: &Path, content: &[u8]) -> io::Result<PathBuf> 
     }
 
     // It may have been there already.
-    platform::share_with_group(&fs::File::open(&copy)?)?;
+    if !copy.is_symlink() {
+        platform::share_with_group(&fs::File::open(&copy)?, &folder)?;
+    }
     Ok(copy)
 }
 

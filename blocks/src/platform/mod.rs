@@ -10,8 +10,8 @@ mod windows_text;
 
 use std::{
     fs::File,
-    io,
-    path::{Path, is_separator},
+    io::{self, Seek},
+    path::{Path, PathBuf, is_separator},
     thread,
     time::{Duration, Instant},
 };
@@ -48,9 +48,26 @@ pub fn replace(file: NamedTempFile, path: &Path) -> Result<File, PersistError> {
     persist(file, |file| file.persist(unbounded(path)))
 }
 
-/// Moves `file` to `path` [`patiently`], unless there is one already.
+/// Moves `file` to `path` [`patiently`], unless there is one already. One that stays in use is copied there.
 pub fn publish(file: NamedTempFile, path: &Path) -> Result<File, PersistError> {
-    persist(file, |file| file.persist_noclobber(unbounded(path)))
+    let PersistError { error, mut file } = match persist(file, |file| file.persist_noclobber(unbounded(path))) {
+        Err(failure) if is_in_use(&failure.error) => failure,
+        outcome => return outcome,
+    };
+
+    let Ok(mut copy) = File::create_new(path) else { return Err(PersistError { error, file }) };
+    if let Err(error) = file.rewind().and_then(|()| io::copy(&mut file, &mut copy)).and_then(|_| copy.sync_data()) {
+        _ = std::fs::remove_file(path);
+        return Err(PersistError { error, file });
+    }
+    file.disable_cleanup(false);
+    Ok(copy)
+}
+
+/// `name` as the disk has it in `folder`, where that may differ in case.
+pub fn as_on_disk(folder: &Path, name: &Path) -> PathBuf {
+    let found = true_spelling(folder, name).file_name().map(PathBuf::from);
+    found.filter(|found| fold_case(found) == fold_case(name)).unwrap_or_else(|| name.to_owned())
 }
 
 fn persist(

@@ -196,11 +196,7 @@ impl Folder {
                 return self.publish(json, record, "json");
             };
             json.as_file().sync_data()?;
-            match platform::publish(json, &path) {
-                // Audio without its record would be no call at all.
-                Err(held) if platform::is_in_use(&held.error) => _ = std::fs::copy(held.file.path(), &path)?,
-                moved => _ = moved?,
-            }
+            platform::publish(json, &path)?;
             Ok(path)
         };
         store().map_err(|error| self.explain(error))
@@ -211,12 +207,9 @@ impl Folder {
         let mut folder = self.root.clone();
         if !record.short_name.is_empty() {
             let date = DateTime::from_timestamp(record.start_time, 0).unwrap_or_default().with_timezone(&Local);
-            folder.extend([
-                record.system_folder(),
-                date.year().to_string(),
-                date.month().to_string(),
-                date.day().to_string(),
-            ]);
+            // The queues and the index know a call by its path, which must be the one that a scan finds.
+            folder.push(platform::as_on_disk(&self.root, record.system_folder().as_ref()));
+            folder.extend([date.year().to_string(), date.month().to_string(), date.day().to_string()]);
         }
         file.as_file().sync_data()?;
 

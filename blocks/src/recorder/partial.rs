@@ -28,7 +28,7 @@ pub(super) struct Partial {
 pub(super) fn temporary(folder: &Path, suffix: &str) -> io::Result<NamedTempFile> {
     std::fs::create_dir_all(folder)?;
     let create = |path: &Path| File::options().read(true).write(true).create_new(true).open(path);
-    tempfile::Builder::new().prefix(PREFIX).suffix(suffix).make_in(folder, create)
+    tempfile::Builder::new().prefix(PREFIX).suffix(suffix).make_in(crate::platform::unbounded(folder), create)
 }
 
 fn header(length: u64) -> io::Result<Vec<u8>> {

@@ -66,7 +66,8 @@ pub(super) fn open_pair(path: &Path, given: Source) -> Result<(Metadata, Source)
     }
     let metadata = Metadata::parse(given)?;
     // Only the last part of the name is used, so that metadata cannot point outside its folder.
-    let named = metadata.global.dataset.as_deref().and_then(Path::file_name).map(|name| path.with_file_name(name));
+    let name = metadata.global.dataset.as_deref().and_then(Path::file_name);
+    let named = name.map(|name| path.with_file_name(crate::platform::legal_name(&name.to_string_lossy())));
     let data = open_partner(&named.unwrap_or_else(|| partner(path, DATA)))?;
     Ok((metadata, data))
 }

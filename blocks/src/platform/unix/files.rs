@@ -79,8 +79,12 @@ pub fn is_for_a_service(folder: &Path) -> bool {
     folder.metadata().is_ok_and(|folder| folder.mode() & (SETS_GROUP | 0o027) == SETS_GROUP)
 }
 
-/// Lets the group of `file` read it.
-pub fn share_with_group(file: &File) -> io::Result<()> {
+/// Lets the group of `folder` read `file`, unless everyone can.
+pub fn share_with_group(file: &File, folder: &Path) -> io::Result<()> {
+    if file.metadata()?.mode() & 0o004 != 0 {
+        return Ok(());
+    }
+    fchown(file, None, Some(folder.metadata()?.gid()))?;
     file.set_permissions(Permissions::from_mode(0o640))
 }
 

@@ -3,6 +3,7 @@
 use std::{
     io,
     os::unix::process::CommandExt,
+    path::PathBuf,
     process::{Child, Command},
     time::Duration,
 };
@@ -40,6 +41,11 @@ impl Group {
 pub fn has_ended(child: &mut Child) -> io::Result<bool> {
     let options = WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
     Ok(waitid(WaitId::Pid(Pid::from_child(child)), options)?.is_some())
+}
+
+/// Where a program is looked for besides `PATH`.
+pub fn further_programs() -> Option<PathBuf> {
+    None
 }
 
 /// The CPU time of this thread so far.

@@ -87,7 +87,7 @@ pub fn is_for_a_service(_folder: &Path) -> bool {
     false
 }
 
-pub fn share_with_group(_file: &File) -> io::Result<()> {
+pub fn share_with_group(_file: &File, _folder: &Path) -> io::Result<()> {
     Ok(())
 }
 

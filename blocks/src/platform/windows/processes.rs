@@ -3,6 +3,7 @@
 use std::{
     io,
     os::windows::{io::AsRawHandle, process::CommandExt},
+    path::PathBuf,
     process::{Child, Command},
     sync::{Arc, Mutex},
     time::Duration,
@@ -52,6 +53,11 @@ impl Group {
 
 pub fn has_ended(child: &mut Child) -> io::Result<bool> {
     Ok(child.try_wait()?.is_some())
+}
+
+/// Beside this one.
+pub fn further_programs() -> Option<PathBuf> {
+    Some(std::env::current_exe().ok()?.parent()?.to_owned())
 }
 
 /// It moves in steps of about 16 ms, so a block's share is right only over some seconds.
