@@ -46,13 +46,23 @@ pub(super) struct Applicant {
     pub(super) system: usize,
 }
 
-/// Those of `applicants` that rest, if only a `share` of the voice carriers can be received.
-pub(super) fn to_rest(mut applicants: Vec<Applicant>, share: f64) -> Vec<Applicant> {
-    applicants.retain(|applicant| applicant.standing != Standing::Control);
-    applicants.sort();
+/// Turns the share that may be received into a number of carriers.
+#[derive(Default)]
+pub(super) struct Rationing {
+    /// The most voice carriers at one time since the share was last whole. One that has rested and gone frees no CPU.
+    most: usize,
+}
 
-    let received = (share * applicants.len() as f64).ceil() as usize;
-    applicants.split_off(received)
+impl Rationing {
+    /// Those of `applicants` that rest, if only a `share` of the voice carriers can be received.
+    pub(super) fn choose_resting(&mut self, mut applicants: Vec<Applicant>, share: f64) -> Vec<Applicant> {
+        applicants.retain(|applicant| applicant.standing != Standing::Control);
+        applicants.sort();
+        self.most = self.most.max(applicants.len());
+
+        let received = (share * self.most as f64).ceil() as usize;
+        applicants.split_off(received.min(applicants.len()))
+    }
 }
 
 #[cfg(test)]
@@ -75,7 +85,11 @@ mod tests {
             Applicant { standing, is_waiting, calls, number, system: 0 }
         };
         let resting = |share| -> Vec<u64> {
-            to_rest((0..).zip(carriers).map(applicant).collect(), share).iter().map(|rests| rests.number).collect()
+            Rationing::default()
+                .choose_resting((0..).zip(carriers).map(applicant).collect(), share)
+                .iter()
+                .map(|rests| rests.number)
+                .collect()
         };
 
         assert_eq!(resting(1.0), [0; 0]);
@@ -85,11 +99,21 @@ mod tests {
     }
 
     #[test]
+    fn no_further_carrier_rests_because_the_resting_ones_have_gone() {
+        let applicant =
+            |number| Applicant { standing: Standing::USUAL, is_waiting: false, calls: Reverse(1), number, system: 0 };
+        let mut rationing = Rationing::default();
+        let resting =
+            [8, 4, 2, 5].map(|count| rationing.choose_resting((0..count).map(applicant).collect(), 0.5).len());
+        assert_eq!(resting, [4, 0, 0, 1]);
+    }
+
+    #[test]
     fn among_equals_a_carrier_with_one_call_rests_before_one_with_two() {
         let standing = Standing::USUAL;
         let applicant =
             |(number, calls)| Applicant { standing, is_waiting: false, calls: Reverse(calls), number, system: 0 };
-        let resting = to_rest((0..).zip([1, 2, 1, 2]).map(applicant).collect(), 0.5);
+        let resting = Rationing::default().choose_resting((0..).zip([1, 2, 1, 2]).map(applicant).collect(), 0.5);
         assert_eq!(resting.iter().map(|rests| rests.number).collect::<Vec<_>>(), [0, 2]);
     }
 }

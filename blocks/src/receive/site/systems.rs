@@ -18,7 +18,7 @@ use super::{
     everything::Everything,
     phase_watch::PhaseWatch,
     plan::SystemPlan,
-    rationing::{self, Standing},
+    rationing::{Rationing, Standing},
     steering::{self, Arrival, Steering},
     system::System,
     trunked::Trunked,
@@ -38,6 +38,7 @@ pub(super) struct Systems {
     bands: Vec<Band>,
     receivers: Receivers,
     phases: PhaseWatch,
+    rationing: Rationing,
     /// Whether the sites that are found follow data grants.
     found_follow_data: bool,
     /// The seed with which the receiver is tried.
@@ -80,6 +81,7 @@ impl Systems {
             bands: bands.to_vec(),
             receivers: Receivers { chain, antennas: None, reporter },
             phases: PhaseWatch::default(),
+            rationing: Rationing::default(),
             found_follow_data: plans.iter().any(|plan| plan.everything && plan.data),
             identity: SiteLayout::default().identity,
         })
@@ -177,12 +179,14 @@ impl Systems {
         let mut to_rest = vec![BTreeSet::new(); self.systems.len()];
         if share < 1.0 {
             let applicants = self.systems.iter_mut().enumerate().flat_map(|(index, system)| system.applicants(index));
-            for applicant in rationing::to_rest(applicants.collect(), share) {
+            for applicant in self.rationing.choose_resting(applicants.collect(), share) {
                 to_rest[applicant.system].insert(applicant.number);
                 if applicant.standing != Standing::Spare {
                     self.receivers.reporter.monitor().load().call_dropped();
                 }
             }
+        } else {
+            self.rationing = Rationing::default();
         }
         to_rest
     }
