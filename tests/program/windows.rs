@@ -105,6 +105,15 @@ fn a_file_that_is_held_for_a_moment_is_replaced_and_one_that_stays_held_is_kept(
 }
 
 #[test]
+fn a_folder_that_is_written_with_slashes_gives_paths_with_slashes() {
+    let desk = Desk::new();
+    desk.run("generate c4fm-voice call.cf32 --seconds 1.08");
+
+    let call = &desk.run("decode call.cf32 --out my/calls --json").events("call")[0];
+    assert!(["audio", "record"].iter().all(|key| call[key].as_str().unwrap().starts_with("my/calls/101-")), "{call}");
+}
+
+#[test]
 fn a_batch_file_is_run_after_each_call() {
     let desk = Desk::new();
     desk.run("generate c4fm-voice call.cf32 --seconds 1.08");

@@ -92,6 +92,12 @@ fn should_retry(error: &io::Error, began: Instant) -> bool {
     should
 }
 
+/// `path`, which lies under `root`, with slashes throughout if the user wrote `root` with those.
+pub fn in_style_of(root: &Path, path: PathBuf) -> PathBuf {
+    let has_slashes = root.to_str().is_some_and(|root| root.contains('/') && !root.contains('\\'));
+    with_slashes(&path).filter(|_| has_slashes).map_or(path, PathBuf::from)
+}
+
 /// A relative `path` as it is stored, so that a folder of recordings can move between systems.
 pub fn with_slashes(path: &Path) -> Option<String> {
     Some(path.to_str()?.replace(is_separator, "/"))

@@ -226,7 +226,9 @@ impl Folder {
             }
 
             let made = std::fs::create_dir_all(&folder);
-            let Err(failure) = platform::publish(file, &path) else { return Ok(path) };
+            let Err(failure) = platform::publish(file, &path) else {
+                return Ok(platform::in_style_of(&self.root, path));
+            };
             let is_taken = failure.error.kind() == io::ErrorKind::AlreadyExists;
             if !is_taken && (attempts.next().is_none() || platform::is_in_use(&failure.error)) {
                 return made.and(Err(failure.error));
